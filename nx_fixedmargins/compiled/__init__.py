@@ -1,0 +1,1 @@
+"""What every kernel builds on: compilation options, random numbers, bit operations."""

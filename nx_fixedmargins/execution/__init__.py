@@ -1,0 +1,1 @@
+"""Running blocks of work: seeds, threads, executors, progress, interruption."""

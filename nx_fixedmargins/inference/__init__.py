@@ -1,0 +1,1 @@
+"""From values and weights to estimates, p-values and counts."""

@@ -1,0 +1,1 @@
+"""Ways to fill batches with members of a space."""

@@ -1,0 +1,1 @@
+"""Exact counts, independent draws and enumeration."""

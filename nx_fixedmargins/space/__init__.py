@@ -1,0 +1,1 @@
+"""Margins and constraints as integer arrays, their feasibility, and one member."""
