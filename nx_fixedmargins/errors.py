@@ -38,7 +38,9 @@ class MissingExtraError(FixedMarginsError, ImportError):
 
     @classmethod
     def naming(cls, package: str, extra: str) -> "MissingExtraError":
-        return cls(f'This needs {package}. Run `pip install {package}`, or `pip install ".[{extra}]"` in a clone.')
+        return cls(
+            f'This needs {package}. Run `pip install {package}`, or `pip install ".[{extra}]"` in a clone.'
+        )
 
 
 class SamplingWarning(UserWarning):

@@ -50,7 +50,9 @@ def _deposit(typing_context: Any, bits: Any, mask: Any) -> Any:
             return context.compile_internal(builder, _portable_deposit, signature, arguments)
         word = ir.IntType(64)
         kind = ir.FunctionType(word, [word, word])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.bmi.pdep.64"), arguments)
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.bmi.pdep.64"), arguments
+        )
 
     return types.uint64(types.uint64, types.uint64), generate
 

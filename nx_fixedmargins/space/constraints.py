@@ -94,7 +94,11 @@ class Constraints:
     @property
     def global_rules(self) -> list[str]:
         """The keywords of the constraints that are not bounds on single pairs."""
-        given = {"mutuals": self.mutuals is not None, "connected": self.connected, "groups": self.groups is not None}
+        given = {
+            "mutuals": self.mutuals is not None,
+            "connected": self.connected,
+            "groups": self.groups is not None,
+        }
         return [name for name, present in given.items() if present]
 
     @property

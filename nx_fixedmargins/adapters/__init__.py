@@ -1,0 +1,55 @@
+"""Each library's objects to and from arrays, with their labels."""
+
+import sys
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from nx_fixedmargins.adapters import igraph_graphs, matrices, networkx_graphs
+from nx_fixedmargins.adapters.layout import Layout, Reading, Writer
+from nx_fixedmargins.errors import InputError, InputTypeError
+
+_KINDS = ("undirected", "directed", "bipartite")
+_WRITERS = {
+    "networkx": networkx_graphs.writer,
+    "igraph": igraph_graphs.writer,
+    "numpy": matrices.numpy_writer,
+    "scipy": matrices.scipy_writer,
+    "pandas": matrices.pandas_writer,
+}
+
+
+def read(
+    data: Any,
+    top_nodes: Iterable[Hashable] | None = None,
+    kind: str | None = None,
+    weight: Hashable | None = None,
+) -> Reading:
+    """Take any supported object apart."""
+    if kind is not None and kind not in _KINDS:
+        raise InputError(f"Unknown kind {kind!r}. The kinds are {', '.join(map(repr, _KINDS))}.")
+    if isinstance(data, nx.Graph):
+        return networkx_graphs.read(data, top_nodes, kind, weight)
+    if "igraph" in sys.modules and isinstance(data, sys.modules["igraph"].Graph):
+        return igraph_graphs.read(data, top_nodes, kind, weight)
+    if isinstance(data, np.ndarray | pd.DataFrame | list | tuple) or sparse.issparse(data):
+        if top_nodes is not None or weight is not None:
+            raise InputError(
+                "top_nodes and weight apply to graphs. A matrix's rows are one side, its cells the counts."
+            )
+        return matrices.read(data, kind)
+    raise InputTypeError(
+        f"Cannot use a {type(data).__name__} as a network. Pass a networkx or igraph graph, a NumPy, SciPy or "
+        "pandas matrix, or a Space."
+    )
+
+
+def writer(layout: Layout, multigraph: bool, output: str | None = None) -> Writer:
+    """A function that builds objects of the library `output`; by default, of the input's type."""
+    if output is not None and output not in list(_WRITERS):
+        raise InputError(f"Unknown output {output!r}. The outputs are {', '.join(map(repr, _WRITERS))}.")
+    return _WRITERS[output or layout.library](layout, multigraph)

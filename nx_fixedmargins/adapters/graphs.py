@@ -1,0 +1,111 @@
+"""What the networkx and igraph adapters share: sides, multiplicities and the orientation of edges."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nx_fixedmargins.adapters.layout import Layout, Reading, whole_numbers
+from nx_fixedmargins.batch import Array, Edges
+from nx_fixedmargins.errors import InputError, InputTypeError
+
+
+def assemble(
+    layout: Layout,
+    ends: Array,
+    weights: list[Any] | None,
+    *,
+    multigraph: bool,
+    sides: list[Any] | None,
+    top_nodes: Iterable[Hashable] | None,
+    kind: str | None,
+) -> Reading:
+    """Finish reading a graph. `layout` has its nodes in the input's order, and `sides` their side attribute."""
+    sources, targets = ends.reshape(-1, 2).T
+    counts = np.ones(len(sources), np.int64) if weights is None else _multiplicities(layout, ends, weights)
+    reading = Reading(layout, sources, targets, counts, multigraph or weights is not None)
+    if kind in ("directed", "undirected"):
+        if top_nodes is not None:
+            raise InputError(f"top_nodes makes a graph bipartite, but kind is {kind!r}. Drop one of them.")
+        if kind != layout.kind:
+            raise InputError(
+                f"kind is {kind!r}, but the graph is {layout.kind}. Convert the graph, or drop kind."
+            )
+        return reading
+    if top_nodes is not None:
+        if isinstance(top_nodes, str) or not isinstance(top_nodes, Iterable):
+            raise InputTypeError(f"top_nodes takes a collection of nodes, not {top_nodes!r}.")
+        is_row = np.zeros(len(layout.nodes), bool)
+        is_row[[layout.number(node, "top_nodes") for node in top_nodes]] = True
+        return _split(reading, is_row)
+    if sides is not None:
+        return _split(reading, _rows_from_attribute(layout, sides))
+    if kind == "bipartite":
+        raise InputError("A bipartite graph needs its sides, which are never guessed. Pass top_nodes=.")
+    return reading
+
+
+def _multiplicities(layout: Layout, ends: Array, weights: list[Any]) -> Array:
+    def name_of(place: int) -> str:
+        first, second = (layout.nodes[end] for end in ends.reshape(-1, 2)[place])
+        return f"The {layout.weight!r} of edge ({first!r}, {second!r})"
+
+    if weights and all(weight is None for weight in weights):
+        raise InputError(
+            f"No edge has an attribute {layout.weight!r}. Name one that holds counts, or drop weight=."
+        )
+    weights = [1 if weight is None else weight for weight in weights]
+    return whole_numbers(weights, name_of, ", or drop weight= to ignore the attribute")
+
+
+def _rows_from_attribute(layout: Layout, sides: list[Any]) -> Array:
+    way_out = f"Set it to 0 or 1 on every node, pass top_nodes=, or pass kind={layout.kind!r} to ignore it."
+    for node, side in zip(layout.nodes, sides):
+        if side is None:
+            raise InputError(f"Node {node!r} lacks the attribute that gives the other nodes' side. {way_out}")
+    values = list(dict.fromkeys(sides))
+    if len(values) > 2:
+        raise InputError(f"The attribute that gives a node's side has {len(values)} values. {way_out}")
+    top = 0 if set(values) <= {0, 1} else min(values, key=str)
+    return np.array([side == top for side in sides], bool)
+
+
+def _split(reading: Reading, is_row: Array) -> Reading:
+    """Renumber the nodes with the rows first."""
+    layout, sources, targets = reading[:3]
+    inside = np.flatnonzero(is_row[sources] == is_row[targets])
+    if len(inside):
+        first, second = layout.nodes[sources[inside[0]]], layout.nodes[targets[inside[0]]]
+        raise InputError(
+            f"The edge ({first!r}, {second!r}) lies inside one side of a bipartite graph. Correct the sides, "
+            f"remove the edge, or pass kind={layout.kind!r} without top_nodes to ignore the sides."
+        )
+    direction = 0
+    if layout.kind == "directed":
+        direction = 1 if is_row[sources].all() else -1
+        if direction < 0 and is_row[sources].any():
+            raise InputError(
+                "This bipartite digraph has arcs in both directions. Pass kind='directed', with groups= set to "
+                "the sides to keep it bipartite, or convert it to an undirected graph."
+            )
+    old = np.argsort(~is_row, kind="stable")
+    new = np.argsort(old)
+    layout = replace(
+        layout,
+        kind="bipartite",
+        nodes=[layout.nodes[i] for i in old],
+        n_rows=int(is_row.sum()),
+        order=new,
+        node_data=layout.node_data and [layout.node_data[i] for i in old],
+        direction=direction,
+    )
+    return reading._replace(layout=layout, sources=new[sources], targets=new[targets])
+
+
+def listed_edges(layout: Layout, edges: Edges, multigraph: bool) -> Edges:
+    """Edges as a graph library stores them: in the input's direction, and repeated unless weighted."""
+    sources, targets, counts = edges
+    if multigraph and layout.weight is None:
+        sources, targets = np.repeat(sources, counts), np.repeat(targets, counts)
+    return Edges(targets, sources, counts) if layout.direction < 0 else Edges(sources, targets, counts)

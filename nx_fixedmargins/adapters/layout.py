@@ -1,0 +1,192 @@
+"""All that is kept of the user's object besides its edges: names, order, attributes and type."""
+
+import copy
+import numbers
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array, Edges
+from nx_fixedmargins.errors import InputError, InputTypeError
+from nx_fixedmargins.space.constraints import MAX_EDGES, Kind
+
+#: Builds one of the user's objects from a graph.
+Writer = Callable[[Edges], Any]
+
+_IMMUTABLE = (str, bytes, numbers.Number, np.generic, type(None), frozenset)
+
+
+@dataclass(eq=False)
+class Layout:
+    """Lists are indexed by node number. In a bipartite graph, the first `n_rows` nodes are the rows."""
+
+    kind: Kind
+    nodes: Sequence[Hashable]
+    n_rows: int
+    #: The `output=` that gives back the input's type, and what that library's adapter needs for it.
+    library: str = "networkx"
+    native: dict[str, Any] = field(default_factory=dict)
+    #: Node numbers in the input's own order, where that differs.
+    order: Array | None = None
+    node_data: list[dict[Any, Any]] | None = None
+    graph_data: dict[Any, Any] = field(default_factory=dict)
+    #: The edge attribute that holds multiplicities; without one, edges are repeated.
+    weight: Hashable | None = None
+    #: For a bipartite graph stored as a digraph: 1 if arcs leave the rows, -1 if they enter them.
+    direction: int = 0
+
+    @property
+    def column_offset(self) -> int:
+        return self.n_rows if self.kind == "bipartite" else 0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.n_rows, len(self.nodes) - self.column_offset
+
+    @property
+    def has_arcs(self) -> bool:
+        return self.kind == "directed" or self.direction != 0
+
+    @cached_property
+    def input_order(self) -> list[int]:
+        return list(range(len(self.nodes))) if self.order is None else self.order.tolist()
+
+    @cached_property
+    def distinct_nodes(self) -> Sequence[Hashable]:
+        """Names fit for a graph: a matrix whose rows and columns share names gets them tagged."""
+        if len(set(self.nodes)) == len(self.nodes):
+            return self.nodes
+        return [("row" if i < self.n_rows else "column", name) for i, name in enumerate(self.nodes)]
+
+    @cached_property
+    def _numbers(self) -> tuple[dict[Hashable, int], dict[Hashable, int]]:
+        """Numbers by name: with rows winning a shared name, and with columns winning."""
+        named = [*zip(self.nodes, range(len(self.nodes)))]
+        aliases: dict[Hashable, int] = dict(zip(self.distinct_nodes, range(len(self.nodes))))
+        if self.library == "igraph":
+            aliases.update(enumerate(self.input_order))
+        return aliases | dict(reversed(named)), aliases | dict(named)
+
+    def number(self, node: Hashable, what: str, *, column: bool = False) -> int:
+        """A node's number. A name that a row and a column share means the row, unless `column` is set."""
+        try:
+            return self._numbers[column][node]
+        except (KeyError, TypeError):
+            examples = ", ".join(map(repr, self.nodes[:3]))
+            raise InputError(
+                f"{what} names {node!r}, which is not a node. The nodes are {examples}, ..."
+            ) from None
+
+    def values(self, source: Any, what: str) -> list[Any]:
+        """One value for each node, from an attribute name, a mapping, a sequence or a list of node sets."""
+        if isinstance(source, str):
+            found = [data.get(source) for data in self.node_data or [{}] * len(self.nodes)]
+            lack = f"has no attribute {source!r}"
+        else:
+            mapping = self._as_mapping(source, what)
+            spare = np.argsort(self.input_order).tolist() if self.library == "igraph" else self.distinct_nodes
+            found = [mapping.get(name, mapping.get(other)) for name, other in zip(self.nodes, spare)]
+            lack = "is not in it"
+        for name, value in zip(self.nodes, found):
+            if _is_missing(value):
+                raise InputError(
+                    f"{what} needs a value for every node, but node {name!r} {lack}. Give it one."
+                )
+        return found
+
+    def _as_mapping(self, source: Any, what: str) -> Mapping[Any, Any]:
+        if hasattr(source, "items"):
+            return dict(source.items())
+        if not isinstance(source, Iterable):
+            raise InputTypeError(
+                f"{what} takes a node attribute's name or a mapping from nodes, not {source!r}."
+            )
+        if type(source).__name__.endswith("DegreeView"):
+            return dict(source)
+        items = list(source)
+        if items and all(isinstance(item, Set | list) for item in items):
+            mapping: dict[Hashable, int] = {}
+            for group, members in enumerate(items):
+                for member in members:
+                    if mapping.setdefault(self.distinct_nodes[self.number(member, what)], group) != group:
+                        raise InputError(f"{what} puts node {member!r} in two sets. Keep it in one.")
+            return mapping
+        if len(items) != len(self.nodes):
+            raise InputError(
+                f"{what} has {len(items)} values for {len(self.nodes)} nodes. Give one for each node."
+            )
+        return {self.distinct_nodes[number]: item for number, item in zip(self.input_order, items)}
+
+    def attribute_copier(self) -> Callable[[], tuple[dict[Any, Any], list[dict[Any, Any]]]]:
+        """A function that returns fresh graph attributes, and node attributes in the input's order."""
+        data = (
+            [{}] * len(self.nodes)
+            if self.node_data is None
+            else [self.node_data[i] for i in self.input_order]
+        )
+        graph_copy, node_copy = _copier([self.graph_data]), _copier(data)
+        return lambda: (graph_copy(self.graph_data), list(map(node_copy, data)))
+
+
+class Reading(NamedTuple):
+    """An input taken apart. Its edges are as listed: pairs may repeat, in either orientation."""
+
+    layout: Layout
+    sources: Array
+    targets: Array
+    counts: Array
+    #: Whether the container is one for multigraphs, whatever it holds.
+    multigraph: bool
+
+
+def _is_missing(value: Any) -> bool:
+    return (
+        value is None
+        or type(value).__name__ == "NAType"
+        or (isinstance(value, float | np.floating) and value != value)
+    )
+
+
+def _copy_value(value: Any) -> Any:
+    try:
+        return copy.deepcopy(value)
+    except (TypeError, copy.Error):
+        return value  # An open file or a lock, say: there is nothing to do but share it.
+
+
+def detached(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A copy of attributes that shares nothing mutable with them."""
+    return {
+        key: value if isinstance(value, _IMMUTABLE) else _copy_value(value) for key, value in data.items()
+    }
+
+
+def _copier(dictionaries: list[dict[Any, Any]]) -> Callable[[dict[Any, Any]], dict[Any, Any]]:
+    flat = all(isinstance(value, _IMMUTABLE) for data in dictionaries for value in data.values())
+    return dict.copy if flat else detached
+
+
+def whole_numbers(values: Any, name_of: Callable[[int], str], way_out: str = "") -> Array:
+    """`values` as int64, or an error in which `name_of(place)` names the first that is not a count."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf":
+        for place, value in enumerate(values):
+            if not isinstance(value, numbers.Real | np.bool_) and not _is_missing(value):
+                raise InputTypeError(
+                    f"{name_of(place)} is {value!r}, which is not a number. Use whole numbers."
+                )
+        array = np.array([np.nan if _is_missing(value) else float(value) for value in values])
+    faults = {
+        "is missing (NaN). Fill it in, with 0 if there is no edge.": np.isnan(array),
+        "is {}, which is negative. Use whole numbers from 0 up.": array < 0,
+        f"is {{}}, above the limit of {MAX_EDGES:,} edges.": array > np.float64(MAX_EDGES),
+        f"is {{}}, which is fractional. Round to whole numbers{way_out}.": array != np.floor(array * 1.0),
+    }
+    for message, found in faults.items():
+        if found.any():
+            place = int(found.argmax())
+            raise InputError(f"{name_of(place)} {message.format(array[place])}")
+    return array.astype(np.int64)

@@ -1,0 +1,89 @@
+"""Node pairs, as users give them, to arrays."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from nx_fixedmargins.adapters.layout import Layout
+from nx_fixedmargins.batch import Array, merge_edges
+from nx_fixedmargins.errors import InputError, InputTypeError
+
+
+def read_pairs(layout: Layout, given: Any, what: str) -> Array:
+    """Distinct, sorted pairs of node numbers, from a mask or a collection of pairs."""
+    if given is None:
+        return np.empty((0, 2), np.int64)
+    if isinstance(given, nx.Graph):
+        given = given.edges()
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputTypeError(f"{what} takes a list of node pairs or a mask, not {given!r}.")
+    if not (isinstance(given, np.ndarray | pd.DataFrame) or sparse.issparse(given)):
+        given = list(given)
+    sources, targets = (
+        _read_mask(layout, given, what) if _is_mask(layout, given) else _read_list(layout, given, what)
+    )
+    merged = merge_edges(sources, targets, np.ones(len(sources)), directed=layout.kind == "directed")
+    return np.column_stack(merged[:2]).astype(np.int64)
+
+
+def _is_mask(layout: Layout, given: Any) -> bool:
+    """Anything with two columns lists pairs, unless it holds booleans or is a 0-1 array of the data's shape."""
+    if sparse.issparse(given):
+        return True
+    if isinstance(given, list):
+        rows_of_cells = len(given) > 0 and all(isinstance(row, list | np.ndarray) for row in given)
+        return rows_of_cells and all(len(row) != 2 or isinstance(row[0], bool | np.bool_) for row in given)
+    values = np.asarray(given)
+    if values.ndim != 2:
+        return values.size > 0
+    if values.dtype == bool or values.shape[1] != 2:
+        return True
+    return values.shape == layout.shape and values.dtype.kind in "iuf" and bool(np.isin(values, (0, 1)).all())
+
+
+def _read_mask(layout: Layout, mask: Any, what: str) -> tuple[Array, Array]:
+    if isinstance(mask, list) and len({len(row) for row in mask}) > 1:
+        raise InputError(f"The rows of the {what} mask differ in length. Give it the shape {layout.shape}.")
+    values = mask if sparse.issparse(mask) else np.asarray(mask)
+    if values.shape != layout.shape:
+        raise InputError(
+            f"The {what} mask has shape {values.shape}, but the data has shape {layout.shape}. "
+            "Give a mask of that shape, or a list of node pairs."
+        )
+    if not np.isin(sparse.coo_array(values).data if sparse.issparse(values) else values, (0, 1)).all():
+        raise InputError(f"The {what} mask has entries other than 0 and 1. Make it boolean.")
+    rows, columns = values.nonzero()
+    m, n = layout.shape
+    if isinstance(mask, pd.DataFrame) and (list(mask.index), list(mask.columns)) != (
+        list(range(m)),
+        list(range(n)),
+    ):
+        as_text = {str(name): name for name in layout.nodes[layout.column_offset :]}
+        labelled = zip(mask.index[rows], (as_text.get(str(name), name) for name in mask.columns[columns]))
+        return _read_list(layout, list(labelled), what)
+    return rows, columns + layout.column_offset
+
+
+def _read_list(layout: Layout, pairs: Any, what: str) -> tuple[Array, Array]:
+    if not isinstance(pairs, list):
+        pairs = np.asarray(pairs).tolist()
+    numbers = np.empty((len(pairs), 2), np.int64)
+    for place, pair in enumerate(pairs):
+        if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InputError(
+                f"{what} holds {pair!r}, which is not a pair. Give a list of pairs, such as [(u, v)]."
+            )
+        first, second = pair
+        numbers[place] = layout.number(first, what), layout.number(second, what, column=True)
+        if layout.kind == "bipartite" and (numbers[place, 0] < layout.n_rows) == (
+            numbers[place, 1] < layout.n_rows
+        ):
+            raise InputError(
+                f"{what} holds the pair {(first, second)!r}, whose nodes are on the same side. Pair a row with a "
+                f"column (the first column is node {layout.nodes[-layout.shape[1]]!r}), or give a mask."
+            )
+    return numbers[:, 0], numbers[:, 1]

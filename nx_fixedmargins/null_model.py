@@ -1,0 +1,196 @@
+"""`Space`: a null model together with the user's names for it."""
+
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+
+from nx_fixedmargins import adapters
+from nx_fixedmargins.adapters.layout import Layout, Reading, Writer, whole_numbers
+from nx_fixedmargins.adapters.rules import constrain_data, constrain_degrees
+from nx_fixedmargins.batch import Array, Edges
+from nx_fixedmargins.errors import InputError, InputTypeError
+from nx_fixedmargins.keywords import NullKeywords, RuleKeywords, only, shared_keywords
+from nx_fixedmargins.space.constraints import UNLIMITED, Constraints
+from nx_fixedmargins.space.description import describe
+
+
+class Space:
+    """A set of graphs with fixed degrees, and the probability of each: a null model.
+
+    Build one with `from_graph`, `undirected`, `directed` or `bipartite`, and pass it wherever a
+    graph is accepted. `str(space)` names it in words.
+
+    Examples
+    --------
+    >>> import nx_fixedmargins as fm
+    >>> print(fm.Space.undirected([3, 2, 2, 2, 3]))
+    all simple undirected graphs with these degrees (5 nodes, 6 edges), no loops, equally likely
+    """
+
+    _constraints: Constraints
+    _layout: Layout
+    _observed: Edges | None
+    #: A graph that obeys the bounds on pairs, where one had to be built to show that there is one.
+    _witness: Edges | None
+    _rebuild: Callable[..., "Space"]
+
+    def __init__(self) -> None:
+        raise InputTypeError(
+            "Build a Space with Space.from_graph, Space.undirected, Space.directed or Space.bipartite."
+        )
+
+    @classmethod
+    @shared_keywords
+    def from_graph(cls, data: Any, **null: Unpack[NullKeywords]) -> "Space":
+        """The graphs that share the degrees of `data`.
+
+        Parameters
+        ----------
+        data
+            A networkx or igraph graph; a NumPy, SciPy sparse or pandas matrix; or a `Space`, to
+            which the keywords add.
+        """
+        rules = _frozen(only(null, RuleKeywords))
+        if not isinstance(data, Space):
+            return _around(
+                adapters.read(data, null.get("top_nodes"), null.get("kind"), null.get("weight")), **rules
+            )
+        if (
+            null.get("top_nodes") is not None
+            or null.get("weight") is not None
+            or null.get("kind") not in (None, data.kind)
+        ):
+            raise InputError(
+                "A Space has been read already. Pass top_nodes, kind and weight to Space.from_graph."
+            )
+        return data._rebuild(**rules) if rules else data
+
+    @classmethod
+    @shared_keywords
+    def undirected(cls, degrees: Any, **null: Unpack[RuleKeywords]) -> "Space":
+        """The undirected graphs with these degrees.
+
+        Parameters
+        ----------
+        degrees
+            A sequence, for nodes 0 to n - 1, or a mapping from node names.
+        """
+        nodes, values = _read_degrees(degrees, "degree")
+        return _from_margins(Layout("undirected", nodes, len(nodes)), values, values, **_frozen(null))
+
+    @classmethod
+    @shared_keywords
+    def directed(cls, out_degrees: Any, in_degrees: Any, **null: Unpack[RuleKeywords]) -> "Space":
+        """The digraphs with these out-degrees and in-degrees.
+
+        Parameters
+        ----------
+        out_degrees, in_degrees
+            Sequences, for nodes 0 to n - 1, or mappings from node names.
+        """
+        nodes, rows = _read_degrees(out_degrees, "out-degree")
+        others, columns = _read_degrees(in_degrees, "in-degree")
+        place = {node: i for i, node in enumerate(others)}
+        strays = set(nodes) ^ set(others)
+        if strays:
+            raise InputError(
+                f"Node {strays.pop()!r} has only one of an out-degree and an in-degree ({len(nodes)} and "
+                f"{len(others)} were given). Give both for every node."
+            )
+        columns = columns[[place[node] for node in nodes]]
+        return _from_margins(Layout("directed", nodes, len(nodes)), rows, columns, **_frozen(null))
+
+    @classmethod
+    @shared_keywords
+    def bipartite(cls, row_sums: Any, column_sums: Any, **null: Unpack[RuleKeywords]) -> "Space":
+        """The bipartite graphs, or two-way tables, with these margins.
+
+        Parameters
+        ----------
+        row_sums, column_sums
+            Sequences, for rows 0 to m - 1 and columns m to m + n - 1, or mappings from node names.
+        """
+        top, rows = _read_degrees(row_sums, "row sum")
+        bottom, columns = _read_degrees(column_sums, "column sum", first=len(top))
+        sides = [{"bipartite": 0}] * len(top) + [{"bipartite": 1}] * len(bottom)
+        return _from_margins(
+            Layout("bipartite", top + bottom, len(top), node_data=sides), rows, columns, **_frozen(null)
+        )
+
+    @property
+    def kind(self) -> str:
+        """`"undirected"`, `"directed"` or `"bipartite"`."""
+        return self._constraints.kind
+
+    @property
+    def multigraph(self) -> bool:
+        """Whether a pair may hold several edges."""
+        return self._constraints.multigraph
+
+    @property
+    def nodes(self) -> list[Hashable]:
+        """The nodes' names; in a bipartite space, rows first."""
+        return list(self._layout.nodes)
+
+    def __str__(self) -> str:
+        return describe(self._constraints)
+
+    def __repr__(self) -> str:
+        return f"<Space: {self}>"
+
+    def _writer(self, output: str | None = None) -> Writer:
+        return adapters.writer(self._layout, self.multigraph, output)
+
+
+def _frozen(rules: Mapping[str, Any]) -> dict[str, Any]:
+    """Keywords that can be read again later: iterators are run into lists."""
+    return {name: list(value) if hasattr(value, "__next__") else value for name, value in rules.items()}
+
+
+def _new(
+    constraints: Constraints, layout: Layout, observed: Edges | None, rebuild: Callable[..., Space]
+) -> Space:
+    space = Space.__new__(Space)
+    space._constraints, space._layout, space._observed, space._rebuild = (
+        constraints,
+        layout,
+        observed,
+        rebuild,
+    )
+    space._witness = None
+    return space
+
+
+def _around(reading: Reading, **rules: Any) -> Space:
+    constraints, observed = constrain_data(reading, only(rules, RuleKeywords))
+    return _new(constraints, reading.layout, observed, partial(_around, reading, **rules))
+
+
+def _from_margins(layout: Layout, rows: Array, columns: Array, **rules: Any) -> Space:
+    constraints = constrain_degrees(layout, rows, columns, only(rules, RuleKeywords))
+    space = _new(constraints, layout, None, partial(_from_margins, layout, rows, columns, **rules))
+    if constraints.has_pair_rules or 1 < constraints.cap < UNLIMITED:
+        from nx_fixedmargins.space.flow import bounded_member
+
+        space._witness = bounded_member(constraints)
+    return space
+
+
+def _read_degrees(given: Any, what: str, first: int = 0) -> tuple[list[Hashable], Array]:
+    if type(given).__name__.endswith("DegreeView"):
+        given = dict(given)
+    if isinstance(given, str) or not hasattr(given, "__iter__"):
+        raise InputTypeError(
+            f"Each node needs a {what}. Give a sequence or a mapping of them, not {given!r}."
+        )
+    if hasattr(given, "items"):
+        items = list(given.items())
+    else:
+        items = list(enumerate(given, first))
+    nodes = [node for node, _ in items]
+    if len(set(nodes)) < len(nodes):
+        raise InputError(f"A node has more than one {what}. Make the labels unique.")
+    values = np.fromiter((value for _, value in items), object, len(items))
+    return nodes, whole_numbers(values, lambda place: f"The {what} of node {nodes[place]!r}")

@@ -1,0 +1,134 @@
+"""Whether a space has members, as far as inequalities on its degrees can tell.
+
+The conditions are sufficient for a space that has degrees only. With further rules or a cap on
+multiplicities they are necessary, and building a member settles the question.
+"""
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array
+from nx_fixedmargins.errors import InfeasibleError
+from nx_fixedmargins.space.constraints import Constraints
+
+
+def check_feasible(space: Constraints) -> None:
+    """Raise `InfeasibleError`, naming the violated condition, if there is one."""
+    _check_totals(space)
+    if space.undirected:
+        _check_undirected(space)
+    else:
+        _check_two_sided(space)
+    if space.connected:
+        _check_connectable(space)
+    if space.mutuals is not None:
+        _check_mutuals(space, space.mutuals)
+
+
+def _check_totals(space: Constraints) -> None:
+    rows, columns = int(space.rows.sum()), int(space.columns.sum())
+    if space.undirected and rows % 2:
+        raise InfeasibleError(
+            f"The degrees sum to {rows}, an odd number, but every edge adds 2 (the handshake lemma). "
+            "Check the degrees."
+        )
+    if rows != columns:
+        first, second = ("out-degrees", "in-degrees") if space.directed else ("row sums", "column sums")
+        raise InfeasibleError(
+            f"The {first} total {rows} and the {second} total {columns}. The totals must be equal, "
+            "since every edge adds 1 to each."
+        )
+
+
+def _capped_sums(values: Array, caps: Array) -> Array:
+    """The sum of min(value, cap) over `values`, for each of `caps`."""
+    ascending = np.sort(values)
+    n_below = np.searchsorted(ascending, caps)
+    return np.concatenate([[0], np.cumsum(ascending)])[n_below] + caps * (len(values) - n_below)
+
+
+def _own_share(values: Array) -> Array:
+    """For each k, how many of the first k `values` are at least k."""
+    n = len(values)
+    counted = np.flatnonzero(values > np.arange(n))
+    change = np.bincount(counted, minlength=n + 1) - np.bincount(
+        np.minimum(values[counted], n), minlength=n + 1
+    )
+    return np.cumsum(change)[:n]
+
+
+def _refuse(space: Constraints, condition: str, what: str, demand: Array, supply: Array) -> None:
+    broken = np.flatnonzero(demand > supply)
+    if not len(broken):
+        return
+    k = int(broken[0])
+    subject = f"the largest {what} is" if k == 0 else f"the {k + 1} largest {what}s sum to"
+    relaxations = ["multigraph=True"] * (not space.multigraph)
+    relaxations += ["a larger max_multiplicity"] * (space.multigraph and space.cap < demand[k])
+    relaxations += ["loops=True"] * (not space.loops and not space.bipartite)
+    raise InfeasibleError(
+        f"No graph has these degrees. They break the {condition} condition: {subject} {demand[k]}, but there "
+        f"is room for at most {supply[k]}. Check the degrees{''.join(f', or try {way}' for way in relaxations)}."
+    )
+
+
+def _check_undirected(space: Constraints) -> None:
+    degrees = np.sort(space.rows)[::-1]
+    cap = min(space.cap, int(degrees.max(initial=0)) + 1)
+    k = np.arange(1, len(degrees) + 1)
+    demand = np.cumsum(degrees)
+    # Nodes after the first k give min(degree, cap k) each: cap k up to place `large`, then their degree.
+    large = np.maximum(k, np.searchsorted(-degrees, -cap * k, side="right"))
+    outside = cap * k * (large - k) + degrees.sum() - demand[large - 1]
+    inside = np.minimum(cap * k * (k + 1.0 if space.loops else k - 1.0), demand).astype(np.int64)
+    _refuse(space, "Erdős-Gallai" if space.cap == 1 else "Hakimi", "degree", demand, inside + outside)
+
+
+def _check_two_sided(space: Constraints) -> None:
+    loopless = space.directed and not space.loops
+    if loopless and space.cap > 1 and (space.rows + space.columns > space.n_edges).any():
+        busiest = int((space.rows + space.columns).max())
+        raise InfeasibleError(
+            f"No graph has these degrees. They break the Hakimi condition: one node has {busiest} arc ends, but "
+            f"there are only {space.n_edges} arcs, and none may be a loop. Check the degrees, or try loops=True."
+        )
+    loopless = loopless and space.cap == 1
+    order = np.lexsort((space.columns, space.rows))[::-1] if loopless else np.argsort(-space.rows)
+    caps = space.cap * np.arange(1, len(order) + 1)
+    supply = _capped_sums(space.columns, caps)
+    if loopless:
+        supply -= _own_share(space.columns[order])
+    condition = "Fulkerson-Chen-Anstee" if loopless else "Gale-Ryser"
+    _refuse(
+        space, condition, "out-degree" if space.directed else "row sum", np.cumsum(space.rows[order]), supply
+    )
+
+
+def _check_connectable(space: Constraints) -> None:
+    if space.n_nodes < 2:
+        return
+    if not space.degrees.all():
+        raise InfeasibleError(
+            f"No connected graph has these degrees: {np.count_nonzero(space.degrees == 0)} of the nodes are "
+            "isolated. Remove them, or drop connected=True."
+        )
+    if space.n_edges < space.n_nodes - 1:
+        raise InfeasibleError(
+            f"No connected graph has these degrees: connecting {space.n_nodes} nodes takes at least "
+            f"{space.n_nodes - 1} edges, and there are {space.n_edges}. Drop connected=True."
+        )
+
+
+def _check_mutuals(space: Constraints, mutuals: int) -> None:
+    n = space.n_nodes
+    reach = np.minimum(np.minimum(space.rows, space.columns), n - 1)
+    most = min(int(reach.sum()) // 2, int(reach.sum() - reach.max(initial=0)))
+    fewest = 0
+    if space.cap == 1:
+        # A node with more arc ends than there are other nodes meets some of them twice.
+        forced = np.maximum(space.degrees - (n - 1) - 2 * space.loops, 0)
+        fewest = (int(forced.sum()) + 1) // 2
+    if not fewest <= mutuals <= most:
+        limit = f"allow at most {most}" if mutuals > most else f"force at least {fewest}"
+        raise InfeasibleError(
+            f"No digraph has {mutuals} mutual dyads: these degrees {limit}. Change mutuals=."
+        )
