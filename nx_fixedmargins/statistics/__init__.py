@@ -40,6 +40,7 @@ from nx_fixedmargins.statistics.catalog import (
     triad_combinations,
     triangles,
 )
+from nx_fixedmargins.statistics.motifs import significance_profile
 
 __all__ = [
     "adjacent",
@@ -68,6 +69,7 @@ __all__ = [
     "resilience",
     "rich_club",
     "shared_neighbors",
+    "significance_profile",
     "transitive_triplets",
     "transitivity",
     "triad_census",

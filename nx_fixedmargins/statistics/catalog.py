@@ -92,7 +92,8 @@ def centrality(measure: str, nodes: Any = None) -> Statistic:
     measure
         `"clustering"` and `"closeness"` are the terms of those statistics' means. `"betweenness"` is
         `networkx.betweenness_centrality`. `"eigenvector"` is the leading eigenvector of the symmetrised
-        matrix of multiplicities, of length 1, and `"eigenvector_zo"` scales it as Snijders (2002) does.
+        matrix of multiplicities, of length 1, and `"eigenvector_zo"` scales it as Snijders (2002) does:
+        to the length of its eigenvalue, or on bipartite data to length 1 on each side.
     nodes
         A node or several. By default, all.
     """

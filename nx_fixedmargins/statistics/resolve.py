@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ from nx_fixedmargins.errors import InputTypeError, StatisticError
 from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.statistics import catalog
 from nx_fixedmargins.statistics.base import Labels, Measure, Statistic
+from nx_fixedmargins.statistics.recognized import recognize
 
 _FACTORIES: dict[str, Callable[..., Statistic]] = {
     name: function
@@ -40,7 +42,11 @@ def resolve(statistic: Any, constraints: Constraints, labels: Labels) -> Measure
             f"A statistic cannot be of type {type(statistic).__name__}. Pass a name such as 'transitivity', "
             "an object from fm.statistics, or a function of a graph."
         )
-    return None
+    if "numba" in sys.modules and isinstance(statistic, sys.modules["numba"].core.dispatcher.Dispatcher):
+        from nx_fixedmargins.statistics.numba_functions import numba_measure
+
+        return numba_measure(statistic, constraints)
+    return recognize(statistic, constraints, labels)
 
 
 def _named(name: str) -> Statistic:

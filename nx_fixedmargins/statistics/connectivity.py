@@ -1,0 +1,48 @@
+"""Connected components, by union and find. Arcs count in either direction."""
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array
+from nx_fixedmargins.compiled.jit import helper, kernel
+from nx_fixedmargins.space.constraints import Constraints
+from nx_fixedmargins.statistics.base import Labels, Measure
+from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, sweep
+
+
+def components(constraints: Constraints, labels: Labels) -> Measure:
+    n = constraints.n_nodes
+    return sweep(_count_components, lambda: np.zeros(n, np.uint32), 1, even_work(constraints.width, 5, n))
+
+
+def connected(constraints: Constraints, labels: Labels) -> Measure:
+    return derive(lambda count: count <= 1, components(constraints, labels))
+
+
+@kernel
+def _count_components(graphs: Graphs, first: int, last: int, parents: Array, out: Array) -> None:
+    for graph in range(len(out)):
+        if first == 0:
+            for node in range(len(parents)):
+                parents[node] = node
+            out[graph, 0] = len(parents)
+        count = np.int64(out[graph, 0])
+        for edge in range(first, min(last, graphs.sizes[graph])):
+            one, other = (
+                _root(parents, graphs.sources[graph, edge]),
+                _root(parents, graphs.targets[graph, edge]),
+            )
+            if one != other:
+                parents[max(one, other)] = min(one, other)
+                count -= 1
+                if count == 1:
+                    break
+        out[graph, 0] = count
+
+
+@helper
+def _root(parents: Array, node: int) -> int:
+    """Halves the path on the way."""
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node

@@ -1,0 +1,83 @@
+"""Functions of networkx and igraph, and the spaces on which a compiled statistic has exactly their value."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from nx_fixedmargins.errors import StatisticError
+from nx_fixedmargins.space.constraints import Constraints
+from nx_fixedmargins.statistics import catalog
+from nx_fixedmargins.statistics.base import Labels, Measure, Statistic
+from nx_fixedmargins.statistics.builtin import Builtin
+
+
+class Twin(NamedTuple):
+    function: Callable[..., Any]
+    statistic: Statistic
+    #: Whether the two agree on every graph of the space, with no error or NaN from the function.
+    agrees: bool
+
+
+def recognize(function: Callable[..., Any], constraints: Constraints, labels: Labels) -> Measure | None:
+    """The compiled twin of `function`, if it has one on the graphs that it would be given."""
+    name = getattr(labels, "library", "networkx")
+    twins = {"networkx": _networkx_twins, "igraph": _igraph_twins}.get(name)
+    # Bipartite data stored as a digraph is read without its directions, which these functions would follow.
+    if twins is None or name not in sys.modules or getattr(labels, "direction", 0) or not constraints.n_nodes:
+        return None
+    for twin in twins(sys.modules[name], constraints, labels):
+        if twin.function is function and twin.agrees:
+            try:
+                return replace(twin.statistic.bind(constraints, labels), name=function.__name__)
+            except StatisticError:
+                return None
+    return None
+
+
+def _networkx_twins(nx: Any, space: Constraints, labels: Labels) -> list[Twin]:
+    weighted = getattr(labels, "weight", None) is not None
+    parallel = getattr(labels, "native", {}).get("parallel", False) or (space.multigraph and not weighted)
+    single = not space.multigraph and not parallel
+    one_mode, edges = not space.bipartite, not space.directed
+    return [
+        Twin(nx.transitivity, catalog.transitivity(), space.undirected and not parallel),
+        Twin(nx.average_clustering, catalog.clustering(), one_mode and single),
+        Twin(nx.clustering, catalog.centrality("clustering"), one_mode and single),
+        Twin(nx.bipartite.average_clustering, catalog.clustering(), space.bipartite),
+        Twin(nx.bipartite.clustering, catalog.centrality("clustering"), space.bipartite),
+        Twin(nx.overall_reciprocity, catalog.reciprocity(), single and space.n_edges > 0),
+        Twin(nx.reciprocity, catalog.reciprocity(), single and space.n_edges > 0),
+        Twin(nx.triadic_census, catalog.triad_census(), space.directed and not (parallel or space.loops)),
+        Twin(
+            nx.degree_assortativity_coefficient,
+            catalog.degree_assortativity(),
+            not (weighted and space.multigraph) and not (space.undirected and space.loops),
+        ),
+        Twin(nx.harmonic_centrality, catalog.centrality("closeness"), space.cap == 1),
+        Twin(nx.betweenness_centrality, catalog.centrality("betweenness"), True),
+        Twin(nx.global_efficiency, Builtin("distances", "efficiency"), edges),
+        Twin(nx.average_shortest_path_length, catalog.mean_distance(), edges and space.connected),
+        Twin(nx.diameter, catalog.diameter(), edges and space.connected),
+        Twin(nx.number_connected_components, catalog.components(), edges),
+        Twin(nx.is_connected, catalog.connected(), edges),
+        Twin(nx.number_weakly_connected_components, catalog.components(), space.directed),
+        Twin(nx.is_weakly_connected, catalog.connected(), space.directed),
+    ]
+
+
+def _igraph_twins(igraph: Any, space: Constraints, labels: Labels) -> list[Twin]:
+    graph, weighted = igraph.Graph, getattr(labels, "weight", None) is not None
+    simple = not space.multigraph and not space.loops
+    has_link = space.n_edges > 0 and not space.loops
+    # Without a path of two edges igraph gives NaN, and its mean leaves out the nodes that are in the middle of none.
+    in_middle = (space.degrees > 1) & (simple and space.undirected)
+    return [
+        Twin(graph.transitivity_undirected, catalog.transitivity(), bool(in_middle.any())),
+        Twin(graph.transitivity_avglocal_undirected, catalog.clustering(), bool(in_middle.all())),
+        Twin(graph.reciprocity, catalog.reciprocity(), simple and has_link),
+        Twin(graph.assortativity_degree, catalog.degree_assortativity(), not (weighted and space.multigraph)),
+        Twin(graph.average_path_length, catalog.mean_distance(), has_link),
+        Twin(graph.diameter, catalog.diameter(), True),
+        Twin(graph.is_connected, catalog.connected(), not space.directed),
+    ]

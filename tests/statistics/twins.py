@@ -1,0 +1,229 @@
+"""Every statistic again, from networkx or straight from its definition."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+from scipy import stats
+
+from tests.statistics.cases import matrix_of, row_pairs
+
+
+def is_bipartite(graph):
+    return "bipartite" in graph.nodes[0]
+
+
+def simple(graph):
+    result = nx.DiGraph(graph) if graph.is_directed() else nx.Graph(graph)
+    result.remove_edges_from(list(nx.selfloop_edges(result)))
+    return result
+
+
+def links(graph):
+    matrix = matrix_of(graph)
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def table(graph):
+    if not is_bipartite(graph):
+        return links(graph)
+    n_rows = sum(side == 0 for _, side in graph.nodes(data="bipartite"))
+    return links(graph)[:n_rows, n_rows:]
+
+
+def share(top, bottom):
+    return top / bottom if bottom else 0
+
+
+def mean(values):
+    return share(sum(values), len(values))
+
+
+def reciprocity(graph):
+    return share(np.minimum(links(graph), links(graph).T).sum(), graph.number_of_edges())
+
+
+def mutuals(graph):
+    return np.count_nonzero(links(graph) * links(graph).T) / 2
+
+
+def _triplets(graph):
+    graph = simple(graph)
+    return [k in graph[i] for i in graph for j in graph[i] for k in graph[j] if k != i]
+
+
+def transitivity(graph):
+    return mean(_triplets(graph)) if graph.is_directed() else nx.transitivity(simple(graph))
+
+
+def transitive_triplets(graph):
+    return _triplets(graph).count(True)
+
+
+def intransitive_triplets(graph):
+    return _triplets(graph).count(False)
+
+
+def triangles(graph):
+    return sum(nx.triangles(nx.Graph(simple(graph))).values()) / 3
+
+
+def triad_census(graph):
+    return nx.triadic_census(nx.DiGraph(simple(graph)))
+
+
+def clustering_by_node(graph):
+    if is_bipartite(graph):
+        return nx.bipartite.clustering(graph)
+    if not graph.is_multigraph():
+        return nx.clustering(graph)
+    weights = links(graph) + links(graph).T
+    result = {}
+    for node, row in enumerate(weights):
+        near = np.flatnonzero(row)
+        closed = sum((row[j] + row[h]) / 2 for j in near for h in near if weights[j, h])
+        result[node] = share(closed, row.sum() * (len(near) - 1))
+    return result
+
+
+def clustering(graph):
+    return mean(clustering_by_node(graph).values())
+
+
+def closeness_by_node(graph):
+    measured = simple(graph)
+    for source, target, data in measured.edges(data=True):
+        data["length"] = 1 / graph.number_of_edges(source, target)
+    return nx.harmonic_centrality(measured, distance="length")
+
+
+def closeness(graph):
+    return mean(closeness_by_node(graph).values())
+
+
+def resilience(graph, nodes):
+    rest = graph.copy()
+    rest.remove_nodes_from(nodes)
+    before, after = (closeness(each) / (len(each) - 1) for each in (graph, rest))
+    return share(before - after, before)
+
+
+def _eigenpair(matrix):
+    values, vectors = np.linalg.eigh(matrix)
+    leading = vectors[:, values >= values[-1] - 1e-9]
+    vector = leading @ leading.sum(axis=0)
+    return values[-1], vector / np.linalg.norm(vector)
+
+
+def eigenvector(graph):
+    return dict(enumerate(_eigenpair(np.maximum(links(graph), links(graph).T))[1]))
+
+
+def eigenvector_zo(graph):
+    value, vector = _eigenpair(np.maximum(links(graph), links(graph).T))
+    if not is_bipartite(graph):
+        return dict(enumerate(value * vector))
+    sides = np.split(vector, [len(table(graph))])
+    return dict(enumerate(np.concatenate([side / np.linalg.norm(side) for side in sides])))
+
+
+def _steps(graph):
+    return [
+        steps for _, found in nx.all_pairs_shortest_path_length(graph) for steps in found.values() if steps
+    ]
+
+
+def mean_distance(graph):
+    return mean(_steps(graph))
+
+
+def harmonic_mean_distance(graph):
+    return share(math.perm(len(graph), 2), sum(1 / steps for steps in _steps(graph)))
+
+
+def diameter(graph):
+    return max(_steps(graph), default=0)
+
+
+def components(graph):
+    return nx.number_connected_components(nx.Graph(graph))
+
+
+def connected(graph):
+    return nx.is_connected(nx.Graph(graph))
+
+
+def _overlaps(graph):
+    return [int((first & second).sum()) for first, second in row_pairs(table(graph))]
+
+
+def shared_neighbors(graph):
+    return dict(zip(itertools.combinations(range(len(table(graph))), 2), _overlaps(graph)))
+
+
+def cooccurrence(graph):
+    return mean([common**2 for common in _overlaps(graph)])
+
+
+def coincidences(graph, wanted):
+    overlaps = _overlaps(graph)
+    return {k: overlaps.count(k) for k in wanted}
+
+
+def four_cycles(graph):
+    if graph.is_directed():
+        return sum(math.comb(common, 2) for common in _overlaps(graph))
+    return sum(len(cycle) == 4 for cycle in nx.simple_cycles(simple(graph), 4))
+
+
+def checkerboards(graph):
+    return sum((first & ~second).sum() * (second & ~first).sum() for first, second in row_pairs(table(graph)))
+
+
+def c_score(graph):
+    return share(checkerboards(graph), math.comb(len(table(graph)), 2))
+
+
+def nodf(graph):
+    scores = []
+    for side in table(graph) > 0, table(graph).T > 0:
+        for upper, lower in itertools.combinations(sorted(side, key=sum, reverse=True), 2):
+            scores.append(100 * share((upper & lower).sum(), lower.sum()) if upper.sum() > lower.sum() else 0)
+    return mean(scores)
+
+
+def chi_square(graph):
+    cells = table(graph)
+    cells = cells[cells.any(axis=1)][:, cells.any(axis=0)]
+    return stats.chi2_contingency(cells, correction=False).statistic if cells.size else 0
+
+
+def _arcs(graph):
+    return list(graph.edges()) + ([] if graph.is_directed() else [(b, a) for a, b in graph.edges()])
+
+
+def degree_assortativity(graph):
+    leaving, entering = (graph.out_degree, graph.in_degree) if graph.is_directed() else [graph.degree] * 2
+    return np.corrcoef([(leaving[a], entering[b]) for a, b in _arcs(graph)], rowvar=False)[0, 1]
+
+
+def size_assortativity(graph):
+    return np.corrcoef(np.sqrt(_arcs(graph)), rowvar=False)[0, 1]
+
+
+def color_assortativity(graph):
+    mixing = np.zeros((3, 3))
+    np.add.at(mixing, tuple(np.transpose(_arcs(graph)) % 3), 1 / len(_arcs(graph)))
+    return (mixing.trace() - (mixing @ mixing).sum()) / (1 - (mixing @ mixing).sum())
+
+
+def color_modularity(graph, resolution):
+    groups = [range(color, len(graph), 3) for color in range(3)]
+    return nx.community.modularity(graph, groups, resolution=resolution) if graph.edges else 0
+
+
+def rich_club(graph, wanted):
+    clubs = {k: [node for node, degree in graph.degree if degree > k] for k in wanted}
+    return {k: links(graph)[np.ix_(club, club)].sum() / math.perm(len(club), 2) for k, club in clubs.items()}
