@@ -71,10 +71,10 @@ def node_pairs(pairs: Any) -> list[tuple[Hashable, Hashable]]:
     way_out = "Give a list of pairs of nodes, such as [(0, 1)]."
     if isinstance(pairs, str) or not isinstance(pairs, Iterable):
         raise InputTypeError(f"pairs is {pairs!r}. {way_out}")
-    found = {}
+    found: dict[tuple[Hashable, Hashable], None] = {}
     for pair in pairs:
         try:
-            first, second = () if isinstance(pair, str) else pair
+            first, second = [pair] if isinstance(pair, str) else pair
             found[first, second] = None
         except (TypeError, ValueError):
             raise InputTypeError(f"pairs holds {pair!r}, which is not a pair. {way_out}") from None

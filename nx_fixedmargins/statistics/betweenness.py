@@ -34,8 +34,8 @@ def betweenness(constraints: Constraints) -> Measure:
 
     def allocate() -> Search:
         distances, successors = np.full(n, _UNREACHED, np.int32), np.zeros(size + 1, np.uint32)
-        queues = np.zeros((2, n + 1), np.uint32)
-        return Search(new_lists(n, size), both_ways, distances, *np.zeros((2, n)), *queues, successors)
+        (paths, shares), (queue, bounds) = np.zeros((2, n)), np.zeros((2, n + 1), np.uint32)
+        return Search(new_lists(n, size), both_ways, distances, paths, shares, queue, bounds, successors)
 
     pairs = max((n - 1) * (n - 2), 1)
     sums = sweep(_add_dependencies, allocate, n, even_work(n, 1.5 * size + 20 * n, 5.0 * size))

@@ -22,7 +22,7 @@ from nx_fixedmargins.statistics.lists import (
     unmark,
 )
 from nx_fixedmargins.statistics.overlap import all_shared_neighbors
-from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, sweep, uneven_work
+from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, some_edges, sweep, uneven_work
 
 Pairs = list[tuple[Hashable, Hashable]]
 
@@ -83,7 +83,7 @@ def _same_side(constraints: Constraints, labels: Labels, pair: tuple[Hashable, H
 @kernel
 def _find_edges(graphs: Graphs, first: int, last: int, wanted: Wanted, out: Array) -> None:
     for graph in range(len(out)):
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        for edge in some_edges(graphs, graph, first, last):
             place = _find(wanted, graphs.sources[graph, edge], graphs.targets[graph, edge])
             if place >= 0:
                 out[graph, place] = graphs.counts[graph, edge]

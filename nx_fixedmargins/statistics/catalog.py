@@ -230,7 +230,7 @@ def resilience(nodes: Any) -> Statistic:
 def cooccurrence() -> Statistic:
     """The mean over row pairs of the squared number of shared columns (Roberts and Stone 1990).
 
-    In a graph the pairs are all pairs of nodes; in a digraph they share out-neighbours. Multi-edges count once.
+    In a graph all nodes are rows, and in a digraph they share out-neighbours. Multi-edges count once.
     """
     return Builtin("cycles", "cooccurrence")
 

@@ -31,7 +31,7 @@ from nx_fixedmargins.statistics.lists import (
     unmark,
 )
 from nx_fixedmargins.statistics.stars import IN_STARS, TWO_WALKS, star_counts
-from nx_fixedmargins.statistics.sweep import Graphs, Work, derive, even_work, ratio, sweep
+from nx_fixedmargins.statistics.sweep import Graphs, Work, derive, even_work, ratio, some_edges, sweep
 
 #: The kernels' columns. An undirected graph is read as arcs from lower to higher nodes, so that each
 #: triangle is one closed triplet.
@@ -98,7 +98,7 @@ def _closed_in_words(graphs: Graphs, first: int, last: int, state: tuple[Array, 
             if source != target:
                 closed += popcount(words[source] & words[target])
                 if directed:
-                    returned += np.int64(words[target] >> np.uint64(source) & ONE)
+                    returned += popcount(words[target] >> np.uint64(source) & ONE)
         out[graph, CLOSED], out[graph, MUTUALS] = closed, returned // 2
 
 
@@ -109,7 +109,7 @@ def _closed_in_rows(graphs: Graphs, first: int, last: int, state: tuple[BitRows,
         if first == 0:
             out[graph, MUTUALS] = _fill_rows(rows, graphs, graph, directed)
         closed = 0
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        for edge in some_edges(graphs, graph, first, last):
             source, target = graphs.sources[graph, edge], graphs.targets[graph, edge]
             if source != target:
                 closed += shared(rows, source, target)

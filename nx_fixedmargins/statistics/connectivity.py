@@ -6,7 +6,7 @@ from nx_fixedmargins.batch import Array
 from nx_fixedmargins.compiled.jit import helper, kernel
 from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.statistics.base import Labels, Measure
-from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, sweep
+from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, some_edges, sweep
 
 
 def components(constraints: Constraints, labels: Labels) -> Measure:
@@ -26,7 +26,7 @@ def _count_components(graphs: Graphs, first: int, last: int, parents: Array, out
                 parents[node] = node
             out[graph, 0] = len(parents)
         count = np.int64(out[graph, 0])
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        for edge in some_edges(graphs, graph, first, last):
             one, other = (
                 _root(parents, graphs.sources[graph, edge]),
                 _root(parents, graphs.targets[graph, edge]),

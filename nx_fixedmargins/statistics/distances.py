@@ -14,10 +14,13 @@ from nx_fixedmargins.statistics.arguments import node_numbers
 from nx_fixedmargins.statistics.base import Labels, Measure
 from nx_fixedmargins.statistics.bitrows import clear
 from nx_fixedmargins.statistics.lists import Lists, fill, new_lists, places
-from nx_fixedmargins.statistics.sweep import Graphs, after, derive, even_work, ratio, sweep
+from nx_fixedmargins.statistics.sweep import Graphs, Work, after, derive, even_work, ratio, sweep
 
 #: The kernels' columns, over ordered pairs that a path joins. Sums of 1/distance by target may follow.
 _INVERSES, _PAIRS, _TOTAL, _LONGEST, _BY_NODE = range(5)
+#: Up to here, Floyd and Warshall's vectorised n**3 steps beat a heap. Rows are padded to whole vectors.
+_MOST_NODES_IN_TABLE = 200
+_LANES = 8
 
 
 class Waves(NamedTuple):
@@ -109,6 +112,11 @@ def _by_length(constraints: Constraints, n_values: int) -> Measure:
     if constraints.cap == 1:
         return _by_steps(constraints, n_values)
     n, size, both_ways = constraints.n_nodes, n_places(constraints), not constraints.directed
+    if n <= _MOST_NODES_IN_TABLE:
+        shape, work = (n, -(-n // _LANES) * _LANES), Work(n * n * (3 + n / 8))
+        return sweep(
+            _search_in_table, lambda: (np.zeros(shape), np.zeros(shape[1]), both_ways), n_values, work
+        )
 
     def allocate() -> Heap:
         heap = np.zeros(size + 1), np.zeros(size + 1, np.uint32)
@@ -177,6 +185,50 @@ def _arrive(waves: Waves, n_touched: int, distance: int, out: Array) -> int:
     return n_frontier
 
 
+@helper
+def _add_inverses(distances: Array, source: int, out: Array) -> None:
+    total = 0.0
+    for node in range(len(distances)):
+        inverse = 0.0 if node == source else 1 / distances[node]
+        total += inverse
+        if len(out) > _BY_NODE:
+            out[_BY_NODE + node] += inverse
+    out[_INVERSES] += total
+
+
+@kernel
+def _search_in_table(
+    graphs: Graphs, first: int, last: int, state: tuple[Array, Array, bool], out: Array
+) -> None:
+    table, onward, both_ways = state
+    for graph in range(len(out)):
+        for row in range(len(table)):
+            for column in range(len(onward)):
+                table[row, column] = np.inf
+        for edge in range(graphs.sizes[graph]):
+            source, target = graphs.sources[graph, edge], graphs.targets[graph, edge]
+            table[source, target] = 1 / graphs.counts[graph, edge]
+            if both_ways:
+                table[target, source] = table[source, target]
+        for middle in range(len(table)):
+            _shorten_through(table, onward, middle)
+        for row in range(len(table)):
+            _add_inverses(table[row, : len(table)], row, out[graph])
+
+
+@helper
+def _shorten_through(table: Array, onward: Array, middle: int) -> None:
+    """`onward` takes a copy of the middle's row, which the loop then cannot be writing to."""
+    for column in range(len(onward)):
+        onward[column] = table[middle, column]
+    for row in range(len(table)):
+        so_far = table[row, middle]
+        if so_far < np.inf:
+            for column in range(len(onward)):
+                direct, detour = table[row, column], so_far + onward[column]
+                table[row, column] = detour if detour < direct else direct
+
+
 @kernel
 def _search_by_length(graphs: Graphs, first: int, last: int, heap: Heap, out: Array) -> None:
     for graph in range(len(out)):
@@ -186,13 +238,7 @@ def _search_by_length(graphs: Graphs, first: int, last: int, heap: Heap, out: Ar
                 heap.lengths[place] = 1 / heap.lists.weights[place]
         for source in range(first, last):
             _dijkstra(heap, source)
-            total = 0.0
-            for node in range(len(heap.distances)):
-                inverse = 0.0 if node == source else 1 / heap.distances[node]
-                total += inverse
-                if out.shape[1] > _BY_NODE:
-                    out[graph, _BY_NODE + node] += inverse
-            out[graph, _INVERSES] += total
+            _add_inverses(heap.distances, source, out[graph])
 
 
 @routine

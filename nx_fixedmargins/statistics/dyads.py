@@ -3,7 +3,7 @@
 import numpy as np
 
 from nx_fixedmargins.batch import Array
-from nx_fixedmargins.compiled.bits import ONE, bit
+from nx_fixedmargins.compiled.bits import ONE, bit, popcount
 from nx_fixedmargins.compiled.jit import kernel
 from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.statistics.arguments import require_kind
@@ -52,7 +52,7 @@ def _mutuals_in_words(graphs: Graphs, first: int, last: int, words: Array, out: 
         for edge in range(graphs.sizes[graph]):
             source, target = graphs.sources[graph, edge], graphs.targets[graph, edge]
             # Looking before writing finds each dyad once, and no loop.
-            total += np.int64(words[target] >> np.uint64(source) & ONE)
+            total += popcount(words[target] >> np.uint64(source) & ONE)
             words[source] |= bit(target)
         out[graph, 0] = total
 

@@ -13,11 +13,13 @@ from nx_fixedmargins.compiled.jit import helper, kernel, routine
 from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.statistics.base import Measure
 from nx_fixedmargins.statistics.lists import Lists, fill, merge, new_lists, places
-from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, finite, ratio, row_means, sweep
+from nx_fixedmargins.statistics.sweep import Graphs, Work, derive, even_work, finite, ratio, row_means, sweep
 
 _STEPS = 16
 _MOST_RESTARTS = 100_000
-_TYPICAL_RESTARTS = 4
+_TYPICAL_RESTARTS = 1.5
+#: Graphs of up to this many nodes need so few restarts that a whole batch goes in one call.
+_SMALL = 64
 #: Eigenvalues this close, relatively, are tied.
 _TIE = 1e-11
 _EPSILON = 2.0**-52
@@ -41,6 +43,7 @@ class Components(NamedTuple):
 class Lanczos(NamedTuple):
     """The first row of `basis` is the current vector. The rest hold the small tridiagonal problem."""
 
+    weighted: bool
     basis: Array
     diagonal: Array
     beside: Array
@@ -69,15 +72,23 @@ def _unit(vectors: Array) -> Array:
 def _eigenpair(constraints: Constraints) -> Measure:
     """The vector, of length 1, and then its eigenvalue."""
     n, size, directed = constraints.n_nodes, 2 * constraints.width, constraints.directed
+    weighted = constraints.cap > 1
 
     def allocate() -> tuple[Lists, Components, Lanczos, bool]:
         parts = Components(
-            np.zeros(n, np.uint32), np.zeros(n + 1, np.int64), *np.zeros((2, n)), np.zeros(n, bool)
+            np.zeros(n, np.uint32), np.zeros(n + 1, np.int64), np.zeros(n), np.zeros(n), np.zeros(n, bool)
         )
-        return new_lists(n, size), parts, Lanczos(np.zeros((_STEPS + 1, n)), *np.zeros((4, _STEPS))), directed
+        return (
+            new_lists(n, size),
+            parts,
+            Lanczos(weighted, np.zeros((_STEPS + 1, n)), *np.zeros((4, _STEPS))),
+            directed,
+        )
 
     each = 4000 + _STEPS * (size + 8.0 * n)
     work = even_work(_MOST_RESTARTS, each, 0)._replace(cost=_TYPICAL_RESTARTS * each)
+    if n <= _SMALL:
+        work = Work(work.cost, _MOST_RESTARTS // 100)
     return derive(lambda pair: finite(pair, _UNSETTLED), sweep(_iterate, allocate, n + 1, work))
 
 
@@ -104,7 +115,7 @@ def _iterate(
 
 @routine
 def _find_components(lists: Lists, parts: Components, vector: Array) -> None:
-    """List the components breadth first, and start each from an even vector."""
+    """List the components breadth first, and start the vector from the strengths."""
     part = done = found = 0
     for root in range(len(vector)):
         if lists.marks[root]:
@@ -119,13 +130,13 @@ def _find_components(lists: Lists, parts: Components, vector: Array) -> None:
                 if not lists.marks[other]:
                     parts.members[found], lists.marks[other] = other, 1
                     found += 1
-            ceiling = max(ceiling, strength)
+            ceiling, vector[parts.members[done]] = max(ceiling, strength), max(strength, 1)
             done += 1
         parts.ceilings[part], parts.eigenvalues[part], parts.settled[part] = ceiling, 0.0, False
         part += 1
         parts.bounds[part] = found
     for node in range(len(vector)):
-        lists.marks[node], vector[node] = 0, 1.0
+        lists.marks[node] = 0
 
 
 @helper
@@ -149,35 +160,65 @@ def _improve(lists: Lists, members: Array, lanczos: Lanczos) -> tuple[bool, floa
     """Return whether the vector is an eigenvector, and its Rayleigh quotient. If it is not, improve it."""
     basis, tolerance = lanczos.basis, _EPSILON * (64 + len(members))
     _normalize(basis[0], members)
-    size = 0
-    while size < min(_STEPS, len(members)):
+    _extend(lists, members, lanczos, 0)
+    value, residual, size = lanczos.diagonal[0], lanczos.beside[0], 1
+    if residual <= tolerance * value:
+        return True, value
+    carried = 0.0
+    while (
+        size < min(_STEPS, len(members)) and min(residual, lanczos.beside[size - 1]) > tolerance * value / 4
+    ):
         _extend(lists, members, lanczos, size)
+        # While these pivots stay positive, `residual` bounds that of the best vector in the basis.
+        pivot, beside = value - lanczos.diagonal[size] - carried, lanczos.beside[size]
+        residual = residual * beside / pivot if pivot > 0 else np.inf
+        carried = beside * beside / pivot
         size += 1
-        if lanczos.beside[size - 1] <= tolerance * lanczos.diagonal[0]:
-            break
-    if size > 1:
-        _solve_tridiagonal(lanczos, size)
-        for node in members:
-            total = 0.0
-            for step in range(size):
-                total += lanczos.mixture[step] * basis[step, node]
-            basis[0, node] = total
-    return size == 1, lanczos.diagonal[0]
+    _solve_tridiagonal(lanczos, size)
+    for node in members:
+        total = 0.0
+        for step in range(size):
+            total += lanczos.mixture[step] * basis[step, node]
+        basis[0, node] = total
+    return False, value
+
+
+@routine
+def _extend(lists: Lists, members: Array, lanczos: Lanczos, step: int) -> None:
+    """One step of the three-term recurrence."""
+    origin, current, following = lanczos.basis[0], lanczos.basis[step], lanczos.basis[step + 1]
+    diagonal = drift = 0.0
+    for node in members:
+        following[node] = (
+            _weighted_sum(lists, node, current) if lanczos.weighted else _sum(lists, node, current)
+        )
+        if step:
+            following[node] -= lanczos.beside[step - 1] * lanczos.basis[step - 1, node]
+        diagonal += following[node] * current[node]
+    for node in members:
+        following[node] -= diagonal * current[node]
+        drift += following[node] * origin[node]
+    # Rounding would otherwise grow a second copy of a first vector that has nearly converged.
+    for node in members:
+        following[node] -= drift * origin[node]
+    lanczos.diagonal[step], lanczos.beside[step] = diagonal, _normalize(following, members)
 
 
 @helper
-def _extend(lists: Lists, members: Array, lanczos: Lanczos, step: int) -> None:
-    """One step of the three-term recurrence."""
-    current, following, diagonal = lanczos.basis[step], lanczos.basis[step + 1], 0.0
-    for node in members:
-        total = -lanczos.beside[step - 1] * lanczos.basis[step - 1, node] if step else 0.0
-        for place in places(lists, node):
-            total += lists.weights[place] * current[lists.neighbors[place]]
-        following[node] = total
-        diagonal += total * current[node]
-    for node in members:
-        following[node] -= diagonal * current[node]
-    lanczos.diagonal[step], lanczos.beside[step] = diagonal, _normalize(following, members)
+def _sum(lists: Lists, node: int, vector: Array) -> float:
+    """Over a node's neighbours. Two sums take turns, so that no addition waits for the one before."""
+    total = other = 0.0
+    for place in places(lists, node):
+        total, other = other, total + vector[lists.neighbors[place]]
+    return total + other
+
+
+@helper
+def _weighted_sum(lists: Lists, node: int, vector: Array) -> float:
+    total = other = 0.0
+    for place in places(lists, node):
+        total, other = other, total + lists.weights[place] * vector[lists.neighbors[place]]
+    return total + other
 
 
 @routine

@@ -28,7 +28,7 @@ from nx_fixedmargins.statistics.lists import (
     unmark,
 )
 from nx_fixedmargins.statistics.overlap import bipartite_clustering
-from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, row_means, sweep
+from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, row_means, some_edges, sweep
 
 #: Columns of a node's tally: weighted closed walks of three steps, edges, and distinct neighbours.
 _CLOSED, _STRENGTH, _NEIGHBORS = range(3)
@@ -88,7 +88,7 @@ def _cluster_in_rows(
         if first == 0:
             _reset(tally)
             _fill_rows(rows, tally, graphs, graph, fagiolo)
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        for edge in some_edges(graphs, graph, first, last):
             source, target = graphs.sources[graph, edge], graphs.targets[graph, edge]
             if source != target:
                 closed = graphs.counts[graph, edge] * shared(rows, source, target)

@@ -11,7 +11,7 @@ from nx_fixedmargins.errors import InputError, InputTypeError, StatisticError
 from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.statistics.arguments import require_kind
 from nx_fixedmargins.statistics.base import Labels, Measure
-from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, ratio, sweep
+from nx_fixedmargins.statistics.sweep import Graphs, derive, even_work, ratio, some_edges, sweep
 
 
 def degree_assortativity(constraints: Constraints, labels: Labels) -> Measure:
@@ -101,7 +101,11 @@ def _correlation(constraints: Constraints, at_source: Array, at_target: Array, w
         source_mean * target_mean,
         source_deviation * target_deviation,
     )
-    sums = _over_edges(_sum_products, constraints, np.array([at_source, at_target]))
+    sums = _over_edges(
+        _sum_products if constraints.cap == 1 else _sum_counted_products,
+        constraints,
+        np.array([at_source, at_target]),
+    )
     return derive(lambda total: (total / edges - expected) / scale, sums)
 
 
@@ -119,12 +123,15 @@ def _shares_inside(constraints: Constraints, values: list[Any], what: str) -> tu
     """The share of edges within groups, and that share if their ends were matched at random."""
     codes: dict[Any, int] = {}
     try:
-        groups = np.array([codes.setdefault(value, len(codes)) for value in values], np.int32)
+        groups = np.array([codes.setdefault(value, len(codes)) for value in values], np.uint32)
     except TypeError as error:
         raise InputTypeError(f"{what} holds a value that cannot name a group ({error}). Use text.") from None
     leaving, entering = (np.bincount(groups, ends) / max(ends.sum(), 1) for ends in _ends(constraints))
     edges = max(constraints.n_edges, 1)
-    inside = derive(lambda count: count / edges, _over_edges(_count_inside, constraints, groups))
+    counted, work = constraints.cap > 1, even_work(constraints.width, 1, 0)
+    inside = derive(
+        lambda count: count / edges, sweep(_count_inside, lambda: (groups.copy(), counted), 1, work)
+    )
     return inside, float((leaving * entering).sum())
 
 
@@ -135,18 +142,29 @@ def _over_edges(add: Any, constraints: Constraints, values: Array, n_values: int
 @kernel
 def _sum_products(graphs: Graphs, first: int, last: int, values: Array, out: Array) -> None:
     for graph in range(len(out)):
-        total = 0.0
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        # Two sums take turns, so that no addition waits for the one before.
+        total = other = 0.0
+        for edge in some_edges(graphs, graph, first, last):
             product = values[0, graphs.sources[graph, edge]] * values[1, graphs.targets[graph, edge]]
-            total += graphs.counts[graph, edge] * product
-        out[graph, 0] += total
+            total, other = other, total + product
+        out[graph, 0] += total + other
+
+
+@kernel
+def _sum_counted_products(graphs: Graphs, first: int, last: int, values: Array, out: Array) -> None:
+    for graph in range(len(out)):
+        total = other = 0.0
+        for edge in some_edges(graphs, graph, first, last):
+            product = values[0, graphs.sources[graph, edge]] * values[1, graphs.targets[graph, edge]]
+            total, other = other, total + graphs.counts[graph, edge] * product
+        out[graph, 0] += total + other
 
 
 @kernel
 def _sum_squared_cells(graphs: Graphs, first: int, last: int, inverses: Array, out: Array) -> None:
     for graph in range(len(out)):
         total = 0.0
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        for edge in some_edges(graphs, graph, first, last):
             count = float(graphs.counts[graph, edge])
             total += (
                 count * count * inverses[graphs.sources[graph, edge]] * inverses[graphs.targets[graph, edge]]
@@ -155,20 +173,22 @@ def _sum_squared_cells(graphs: Graphs, first: int, last: int, inverses: Array, o
 
 
 @kernel
-def _count_inside(graphs: Graphs, first: int, last: int, groups: Array, out: Array) -> None:
+def _count_inside(graphs: Graphs, first: int, last: int, state: tuple[Array, bool], out: Array) -> None:
+    groups, counted = state
     for graph in range(len(out)):
-        total = 0
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        # Floats keep LLVM from vectorising this with gathers, which are several times slower.
+        total = other = 0.0
+        for edge in some_edges(graphs, graph, first, last):
             inside = groups[graphs.sources[graph, edge]] == groups[graphs.targets[graph, edge]]
-            total += graphs.counts[graph, edge] * inside
-        out[graph, 0] += total
+            total, other = other, total + (graphs.counts[graph, edge] if counted else 1) * inside
+        out[graph, 0] += total + other
 
 
 @kernel
 def _count_by_level(graphs: Graphs, first: int, last: int, levels: Array, out: Array) -> None:
     """Loops join no two members of a club, and are left out."""
     for graph in range(len(out)):
-        for edge in range(first, min(last, graphs.sizes[graph])):
+        for edge in some_edges(graphs, graph, first, last):
             source, target = graphs.sources[graph, edge], graphs.targets[graph, edge]
             if source != target:
                 out[graph, min(levels[source], levels[target])] += graphs.counts[graph, edge]

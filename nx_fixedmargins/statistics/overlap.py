@@ -14,7 +14,7 @@ from nx_fixedmargins.batch import Array, Batch
 from nx_fixedmargins.compiled.jit import helper, kernel, routine
 from nx_fixedmargins.execution.memory import require_memory
 from nx_fixedmargins.space.constraints import Constraints
-from nx_fixedmargins.statistics.arguments import node_names, require_kind
+from nx_fixedmargins.statistics.arguments import require_kind
 from nx_fixedmargins.statistics.base import Labels, Measure
 from nx_fixedmargins.statistics.bitrows import BitRows, affordable, clear, n_blocks, new_bit_rows, put, shared
 from nx_fixedmargins.statistics.lists import Lists, distinct_degrees, fill, length, new_lists, places
@@ -82,7 +82,7 @@ def all_shared_neighbors(constraints: Constraints, labels: Labels) -> Measure:
     n_rows = len(constraints.rows)
     pairs = math.comb(n_rows, 2)
     require_memory(200.0 * pairs, f"Shared neighbours of all {pairs:,} pairs", "Name some with pairs=.")
-    names = list(itertools.combinations(node_names(labels)[:n_rows], 2))
+    names = list(itertools.combinations(labels.nodes[:n_rows], 2))
     return replace(_over_pairs(_every_pair, constraints, pairs), labels=names)
 
 

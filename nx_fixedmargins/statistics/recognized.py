@@ -21,10 +21,10 @@ class Twin(NamedTuple):
 
 def recognize(function: Callable[..., Any], constraints: Constraints, labels: Labels) -> Measure | None:
     """The compiled twin of `function`, if it has one on the graphs that it would be given."""
-    name = getattr(labels, "library", "networkx")
+    name, direction = getattr(labels, "library", "networkx"), getattr(labels, "direction", 0)
     twins = {"networkx": _networkx_twins, "igraph": _igraph_twins}.get(name)
     # Bipartite data stored as a digraph is read without its directions, which these functions would follow.
-    if twins is None or name not in sys.modules or getattr(labels, "direction", 0) or not constraints.n_nodes:
+    if twins is None or name not in sys.modules or direction or not constraints.n_nodes:
         return None
     for twin in twins(sys.modules[name], constraints, labels):
         if twin.function is function and twin.agrees:
@@ -70,7 +70,7 @@ def _igraph_twins(igraph: Any, space: Constraints, labels: Labels) -> list[Twin]
     graph, weighted = igraph.Graph, getattr(labels, "weight", None) is not None
     simple = not space.multigraph and not space.loops
     has_link = space.n_edges > 0 and not space.loops
-    # Without a path of two edges igraph gives NaN, and its mean leaves out the nodes that are in the middle of none.
+    # igraph gives NaN without a path of two edges, and its mean leaves out nodes in the middle of none.
     in_middle = (space.degrees > 1) & (simple and space.undirected)
     return [
         Twin(graph.transitivity_undirected, catalog.transitivity(), bool(in_middle.any())),

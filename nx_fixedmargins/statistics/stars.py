@@ -16,8 +16,8 @@ def star_counts(constraints: Constraints) -> Measure:
     n, undirected = constraints.n_nodes, constraints.undirected
     if constraints.cap == 1 and not constraints.loops:
         entering = constraints.columns.astype(np.int64)
-        walks = entering @ constraints.rows if constraints.directed else 0
-        return constant([entering @ (entering - 1) // 2, walks, constraints.n_edges])
+        walks = int(entering @ constraints.rows) if constraints.directed else 0
+        return constant([int(entering @ (entering - 1)) // 2, walks, constraints.n_edges])
     work = Work(2.0 * (n + constraints.width))
     return sweep(_count_stars, lambda: (np.zeros(n, np.int64), np.zeros(n, np.int64), undirected), 3, work)
 

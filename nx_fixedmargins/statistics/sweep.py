@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nx_fixedmargins.batch import Array, Batch
+from nx_fixedmargins.compiled.jit import helper
 from nx_fixedmargins.errors import StatisticError
 from nx_fixedmargins.execution.cancel import CALL_WORK, checkpoint
 from nx_fixedmargins.statistics.base import Evaluator, Measure
@@ -35,6 +36,12 @@ class Work(NamedTuple):
     cost: float
     n_units: int = 1
     firsts: Sequence[int] = (0,)
+
+
+@helper
+def some_edges(graphs: Graphs, graph: int, first: int, last: int) -> range:
+    """The places of a graph's edges from `first` to `last`, in a form that LLVM can see is not negative."""
+    return range(max(first, 0), min(last, graphs.sizes[graph]))
 
 
 def even_work(n_units: int, each: float, setup: float) -> Work:

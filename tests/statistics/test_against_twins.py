@@ -14,7 +14,7 @@ from nx_fixedmargins import statistics
 from nx_fixedmargins.batch import batch_of, select
 from nx_fixedmargins.errors import StatisticError
 from nx_fixedmargins.null_model import Space
-from nx_fixedmargins.statistics import closure, cycles, dyads, local_clustering, overlap, sweep
+from nx_fixedmargins.statistics import closure, cycles, distances, dyads, local_clustering, overlap, sweep
 from nx_fixedmargins.statistics.resolve import NAMES
 from tests.statistics import twins
 from tests.statistics.cases import CASES, build, fit
@@ -86,6 +86,7 @@ def path(request, monkeypatch):
     if "lists" in request.param:
         for family in closure, cycles, dyads, local_clustering, overlap:
             monkeypatch.setattr(family, "affordable", lambda *sizes: False)
+        monkeypatch.setattr(distances, "_MOST_NODES_IN_TABLE", 0)
     if "split" in request.param:
         monkeypatch.setattr(sweep, "CALL_WORK", 150)
 
