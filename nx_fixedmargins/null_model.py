@@ -9,7 +9,7 @@ import numpy as np
 from nx_fixedmargins import adapters
 from nx_fixedmargins.adapters.layout import Layout, Reading, Writer, whole_numbers
 from nx_fixedmargins.adapters.rules import constrain_data, constrain_degrees
-from nx_fixedmargins.batch import Array, Edges
+from nx_fixedmargins.batch import Array, Edges, merge_edges
 from nx_fixedmargins.errors import InputError, InputTypeError
 from nx_fixedmargins.keywords import NullKeywords, RuleKeywords, only, shared_keywords
 from nx_fixedmargins.space.constraints import UNLIMITED, Constraints
@@ -139,6 +139,36 @@ class Space:
 
     def __repr__(self) -> str:
         return f"<Space: {self}>"
+
+    def _require_observed(self) -> Edges:
+        if self._observed is None:
+            raise InputError(
+                "A test needs an observed graph, and this Space has degrees only. Pass the graph, or use "
+                "sample(space, n).evaluate(statistic) for the null distribution."
+            )
+        return self._observed
+
+    def _edges_of(self, graph: Any) -> Edges:
+        """Another object on the same nodes, such as a draw, as this space sees it."""
+        ours, is_graph = self._layout, hasattr(graph, "is_directed")
+        kind = ("directed" if graph.is_directed() else "undirected") if is_graph else self.kind
+        theirs, sources, targets, counts, _ = adapters.read(
+            graph, None, kind, ours.weight if is_graph else None
+        )
+        if len(theirs.nodes) != len(ours.nodes) or (not is_graph and theirs.shape != ours.shape):
+            raise InputError(
+                f"The graph has {len(theirs.nodes)} nodes, and the space {len(ours.nodes)}. Pass a draw."
+            )
+        if theirs.library in ("networkx", "pandas"):
+            first_column = theirs.column_offset or len(theirs.nodes)
+            numbers = [
+                ours.number(node, "The graph", column=i >= first_column)
+                for i, node in enumerate(theirs.nodes)
+            ]
+        else:
+            numbers = ours.input_order if is_graph else list(range(len(ours.nodes)))
+        number = np.array(numbers, int)
+        return merge_edges(number[sources], number[targets], counts, directed=self.kind == "directed")
 
     def _writer(self, output: str | None = None) -> Writer:
         return adapters.writer(self._layout, self.multigraph, output)

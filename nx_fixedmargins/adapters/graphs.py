@@ -9,6 +9,7 @@ import numpy as np
 from nx_fixedmargins.adapters.layout import Layout, Reading, whole_numbers
 from nx_fixedmargins.batch import Array, Edges
 from nx_fixedmargins.errors import InputError, InputTypeError
+from nx_fixedmargins.space.membership import pair_keys
 
 
 def assemble(
@@ -104,8 +105,12 @@ def _split(reading: Reading, is_row: Array) -> Reading:
 
 
 def listed_edges(layout: Layout, edges: Edges, multigraph: bool) -> Edges:
-    """Edges as a graph library stores them: in the input's direction, and repeated unless weighted."""
-    sources, targets, counts = edges
+    """Edges as a graph library stores them: in the input's direction, and repeated unless weighted.
+
+    They are sorted, so that a statistic which depends on their order treats draws and data alike.
+    """
+    order = np.argsort(pair_keys(edges.sources, edges.targets))
+    sources, targets, counts = (field[order] for field in edges)
     if multigraph and layout.weight is None:
         sources, targets = np.repeat(sources, counts), np.repeat(targets, counts)
     return Edges(targets, sources, counts) if layout.direction < 0 else Edges(sources, targets, counts)

@@ -8,7 +8,13 @@ def _some(number: int, noun: str) -> str:
 
 
 def describe(space: Constraints) -> str:
-    """A phrase such as "all simple undirected graphs with these degrees (...), equally likely"."""
+    """A phrase such as "all simple undirected graphs with these degrees (...), no loops, equally likely"."""
+    law = "equally likely" if space.uniform else "weighted as in the configuration model (stub-labelled)"
+    return f"{describe_set(space)}, {law}"
+
+
+def describe_set(space: Constraints) -> str:
+    """The graphs alone, without their probabilities."""
     graphs = f"{space.kind} multigraphs" if space.multigraph else f"simple {space.kind} graphs"
     if space.connected:
         graphs = f"{'weakly ' if space.directed else ''}connected {graphs}"
@@ -30,7 +36,4 @@ def describe(space: Constraints) -> str:
         parts.append(f"exactly {_some(space.mutuals, 'mutual dyad')}")
     if space.group_totals is not None:
         parts.append(f"the observed edge totals within and between {_some(len(space.group_totals), 'group')}")
-    parts.append(
-        "equally likely" if space.uniform else "weighted as in the configuration model (stub-labelled)"
-    )
     return ", ".join(parts)

@@ -1,0 +1,224 @@
+"""Counting and listing the graphs of a space."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from nx_fixedmargins.batch import edges_of
+from nx_fixedmargins.errors import MethodError, warn
+from nx_fixedmargins.execution.runner import BlockResult, Execution, Job
+from nx_fixedmargins.inference import count as counts
+from nx_fixedmargins.inference.count import Count
+from nx_fixedmargins.inference.diagnostics import size_doubts, weight_doubts
+from nx_fixedmargins.inference.draws import Draws
+from nx_fixedmargins.keywords import NullKeywords, RunKeywords, shared_keywords, whole_number
+from nx_fixedmargins.null_model import Space
+from nx_fixedmargins.runs import Run, collect, require_room
+from nx_fixedmargins.samplers.base import Sampler
+from nx_fixedmargins.samplers.choice import CHEAP_WORK, EXACT_WORK, SMALL_SPACE, Planner
+from nx_fixedmargins.samplers.exact.enumeration import Enumeration, EnumerationSampler
+from nx_fixedmargins.samplers.importance.sampler import ImportanceSampler, run_pilot
+from nx_fixedmargins.samplers.markov.ladder import Ladder
+from nx_fixedmargins.space.asymptotic import is_sparse, log_asymptotic_count
+from nx_fixedmargins.space.description import describe_set
+
+_METHODS = ("auto", "exact", "sis", "enumerate", "asymptotic")
+#: The most graphs whose values a test keeps, and the most that are counted one by one.
+_MOST_KEPT, _MOST_VISITED = 100_000_000, 3_000_000_000
+#: Below this share of importance draws that meet the global rules, a ladder of chains does better.
+_WORKABLE_ACCEPTANCE = 0.05
+_LARGE_WIDTH = 2000
+_WAY_OUT = "Raise n_samples, and compare the estimates of several proposals and seeds."
+
+
+@shared_keywords
+def count(data: Any, *, n_samples: int = 10_000, **keywords: Unpack[RunKeywords]) -> Count:
+    """How many graphs have the degrees of `data`: exactly if that is cheap, else by importance sampling.
+
+    Graphs are counted once each, whatever `labeling` is.
+
+    Parameters
+    ----------
+    data
+        A networkx or igraph graph; a NumPy, SciPy sparse or pandas matrix; or a `Space`.
+    n_samples
+        The number of draws, if the count is estimated.
+
+    Examples
+    --------
+    >>> import nx_fixedmargins as fm
+    >>> fm.count(fm.datasets.finches()).value
+    67149106137567626
+    """
+    n_samples = whole_number(n_samples, "n_samples", 1)
+    run = Run(data, keywords, "count", _METHODS)
+    return count_space(run.planner, run.method, n_samples, run.execution, run.proposal)
+
+
+def count_space(
+    planner: Planner, method: str, n_samples: int, execution: Execution, proposal: str | None = None
+) -> Count:
+    planner = replace(planner, space=replace(planner.space, stub_labeled=False))
+    found = _count(planner, method, n_samples, execution, proposal, describe_set(planner.space))
+    if found.method == "mcmc" and found.relative_stderr > 0.25:
+        warn(
+            f"The count is rough: its relative standard error is {found.relative_stderr:.2g}. Raise n_samples."
+        )
+    return found
+
+
+def _count(
+    planner: Planner, method: str, n_samples: int, execution: Execution, proposal: str | None, words: str
+) -> Count:
+    if method == "asymptotic":
+        return _approximate(planner, words)
+    if method == "enumerate":
+        _expected_size(planner, execution, _MOST_VISITED)
+        return _by_enumeration(planner, math.inf, words)  # type: ignore[return-value]
+    if method in ("auto", "exact"):
+        exact = _exactly(planner, 2 * CHEAP_WORK if method == "auto" else EXACT_WORK, words)
+        if exact is not None:
+            return exact
+        if method == "exact":
+            raise planner.refuse_exact(
+                "method='sis' (importance sampling, SIS), which gives a standard error"
+            )
+    require_room(n_samples, 0)
+    return _estimate(planner, n_samples, execution, proposal, words)
+
+
+def _exactly(planner: Planner, budget: float, words: str) -> Count | None:
+    if not planner.has_only_degrees:
+        return _by_enumeration(planner, 2 * budget, words) if planner.space.n_cells < budget / 100 else None
+    recursion = planner.recursion(budget)
+    return None if recursion is None else counts.exact_count(recursion.count(), "exact", words)
+
+
+def _by_enumeration(planner: Planner, budget: float, words: str) -> Count | None:
+    enumeration = Enumeration(planner.space)
+    total = sum(len(batch.sizes) for batch in enumeration.batches(budget=budget))
+    if enumeration.finished and not total:
+        raise planner.empty()
+    return counts.exact_count(total, "enumerate", words) if enumeration.finished else None
+
+
+def _approximate(planner: Planner, words: str) -> Count:
+    space = planner.space
+    if space.global_rules:
+        raise MethodError(
+            f"method='asymptotic' has no formula for {' or '.join(space.global_rules)}. Use method='auto' or 'sis'."
+        )
+    if not is_sparse(space):
+        warn(
+            "The asymptotic formula holds for sparse graphs without hubs, and may be far off here. Use method='auto'."
+        )
+    formula = "Bender and Canfield's formula" if space.undirected else "Bender's formula"
+    return counts.approximate_count(log_asymptotic_count(space), formula, words)
+
+
+def _estimate(
+    planner: Planner, n_samples: int, execution: Execution, proposal: str | None, words: str
+) -> Count:
+    space, seed = planner.space, planner.seed
+    if not space.global_rules:
+        pilot = run_pilot(space, n_samples, seed, proposal)
+    else:
+        member, relaxed = planner.member, space.without_global_rules()
+        pilot = run_pilot(relaxed, n_samples, seed, proposal).under(space, seed)
+        if pilot.acceptance < _WORKABLE_ACCEPTANCE:
+            whole = _count(
+                replace(planner, space=relaxed),
+                "sis" if proposal else "auto",
+                n_samples,
+                execution,
+                proposal,
+                words,
+            )
+            ladder, results = Ladder(space, member, n_samples, seed), list[BlockResult]()
+            execution.run(Job(ladder, None), results)
+            readings = np.array([[part[1] for part in result.parts] for result in results])
+            share = counts.ladder_share(readings, ladder.penalties)
+            return counts.narrowed_count(whole, *share, space.global_rules, seed, words)
+    return collect(
+        ImportanceSampler(pilot, n_samples, seed), None, execution, lambda draws: checked_count(draws, words)
+    )
+
+
+def checked_count(draws: Draws, words: str) -> Count:
+    for doubt in weight_doubts(draws, _WAY_OUT) or size_doubts(draws, draws.weights_ess):
+        warn(doubt)
+    return counts.estimated_count(draws, words)
+
+
+def _rough_log10(planner: Planner) -> float:
+    """The size of a space without global rules, quickly."""
+    space = replace(planner.space, stub_labeled=False)
+    if space.width > _LARGE_WIDTH and is_sparse(space):
+        return log_asymptotic_count(space) / math.log(10)
+    recursion = planner.recursion(CHEAP_WORK)
+    if recursion is not None:
+        return math.log10(recursion.count())
+    try:
+        return run_pilot(space, 1, planner.seed).log_mean / math.log(10)
+    except MethodError:
+        return log_asymptotic_count(space) / math.log(10)
+
+
+def _expected_size(planner: Planner, execution: Execution, most: int) -> int:
+    """About how many graphs an enumeration would give; an error if that, or the search for them, is too much."""
+    space = planner.space
+    members = planner.members(SMALL_SPACE, CHEAP_WORK)
+    if members is not None:
+        return len(members.sizes)
+    size = _rough_log10(replace(planner, space=space.without_global_rules()))
+    # The search drops a graph for its groups as it goes, but for the other rules only when it is complete.
+    if space.groups is not None and space.width <= _LARGE_WIDTH:
+        grouped = replace(space, mutuals=None, connected=False, stub_labeled=False)
+        size = _count(replace(planner, space=grouped), "auto", 1000, execution, None, "").log10
+    if size > math.log10(most):
+        unchecked = " and ".join(
+            rule for rule in space.global_rules if rule != "groups" or space.width > _LARGE_WIDTH
+        )
+        raise MethodError(
+            f"This space holds about {counts.scientific(size)} graphs{unchecked and f' before {unchecked} is checked'}, "
+            f"too many to enumerate: the limit is {most:,}. Use method='auto'."
+        )
+    return round(10**size)
+
+
+def enumeration_sampler(planner: Planner, execution: Execution) -> Sampler:
+    return EnumerationSampler(planner.space, _expected_size(planner, execution, _MOST_KEPT), planner.seed)
+
+
+@shared_keywords
+def enumerate_graphs(data: Any, *, output: str | None = None, **null: Unpack[NullKeywords]) -> Iterator[Any]:
+    """Every graph with the degrees of `data`, once each, lazily.
+
+    Parameters
+    ----------
+    data
+        A networkx or igraph graph; a NumPy, SciPy sparse or pandas matrix; or a `Space`.
+    output
+        `"networkx"`, `"igraph"`, `"numpy"`, `"scipy"` or `"pandas"`; by default, the type of `data`.
+
+    Examples
+    --------
+    >>> import nx_fixedmargins as fm
+    >>> sum(1 for graph in fm.enumerate_graphs(fm.Space.undirected([3, 2, 2, 2, 3])))
+    7
+    """
+    space = Space.from_graph(data, **null)
+    write, enumeration = space._writer(output), Enumeration(space._constraints)
+
+    def graphs() -> Iterator[Any]:
+        found = False
+        for batch in enumeration.batches():
+            found = True
+            yield from (write(edges_of(batch, graph)) for graph in range(len(batch.sizes)))
+        if not found:
+            raise Planner(space._constraints, 0).empty()
+
+    return graphs()

@@ -1,0 +1,252 @@
+"""Drawing graphs."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, Unpack
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array, Batch, edges_of
+from nx_fixedmargins.counting import checked_count, count_space
+from nx_fixedmargins.errors import MethodError, warn
+from nx_fixedmargins.evaluation import Evaluation
+from nx_fixedmargins.execution.progress import Progress
+from nx_fixedmargins.inference.count import Count
+from nx_fixedmargins.inference.diagnostics import weight_doubts
+from nx_fixedmargins.inference.distribution import NullDistribution
+from nx_fixedmargins.inference.draws import Draws
+from nx_fixedmargins.inference.errors_of_means import effective_sizes
+from nx_fixedmargins.inference.report import settings_text
+from nx_fixedmargins.inference.result import TestResult
+from nx_fixedmargins.keywords import NullKeywords, RunKeywords, shared_keywords, whole_number
+from nx_fixedmargins.null_model import Space
+from nx_fixedmargins.runs import SAMPLING_METHODS, Run, collect, require_room
+from nx_fixedmargins.samplers.base import Tally
+from nx_fixedmargins.samplers.importance.sampler import ImportanceSampler
+from nx_fixedmargins.significance import Test
+from nx_fixedmargins.space.constraints import Constraints
+from nx_fixedmargins.space.description import describe_set
+from nx_fixedmargins.space.membership import broken_rule
+
+
+class Ensemble:
+    """Draws from a null model, as `(graph, weight)` pairs whose weights sum to 1. `sample` makes one.
+
+    It holds no graphs. Each `for` replays the same draws from the first; `next` steps through them.
+    """
+
+    def __init__(self, run: Run, n_samples: int, output: str | None) -> None:
+        run.space._writer(output)
+        self._run, self._output = run, output
+        self._sampler = run.sampler(n_samples)
+        self._cursor: Iterator[tuple[Any, float]] | None = None
+
+    @property
+    def space(self) -> Space:
+        """The null model."""
+        return self._run.space
+
+    @property
+    def method(self) -> str:
+        """How the graphs are drawn: `"mcmc"`, `"sis"`, `"exact"` or `"matching"`."""
+        return self._sampler.method
+
+    @property
+    def seed(self) -> int:
+        """A seed that gives these draws again."""
+        return self._sampler.seed
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What was chosen for the run, such as `thin`, `burn_in` or `proposal`."""
+        return dict(self._sampler.settings)
+
+    @property
+    def weights(self) -> Array:
+        """The draws' weights, in order. They sum to 1."""
+        require_room(len(self), 0)
+        return self._draws.weights.copy() if self._sampler.weighted else np.full(len(self), 1 / len(self))
+
+    @property
+    def log_weights(self) -> Array:
+        """Unnormalised log weights: for `"sis"` on equally likely graphs, minus `log_probability`; else 0."""
+        require_room(len(self), 0)
+        return self._draws.log_weights.copy() if self._sampler.weighted else np.zeros(len(self))
+
+    @property
+    def cv2(self) -> float:
+        """The squared coefficient of variation of the weights, with dead ends as zeros."""
+        return self._draws.cv2 if self._sampler.weighted else 0.0
+
+    @property
+    def ess(self) -> float:
+        """The effective sample size. For chains it is measured on two generic statistics; each has its own."""
+        if self._sampler.chained:
+            return float(effective_sizes(self._draws, self._draws.values).min())
+        return self._draws.weights_ess if self._sampler.weighted else float(len(self))
+
+    @property
+    def acceptance_rate(self) -> float:
+        """The share of attempts that gave a graph, for `"matching"` and `"sis"`; otherwise 1."""
+        return self._draws.acceptance_rate if self.method in ("matching", "sis") else 1.0
+
+    @cached_property
+    def _draws(self) -> Draws:
+        """One pass without graph objects."""
+        require_room(len(self), 2)
+        task = _Probes(self._sampler.space) if self._sampler.chained else None
+        draws = collect(self._sampler, task, self._run.execution, lambda draws: draws, offer_partial=False)
+        for doubt in weight_doubts(draws):
+            warn(doubt)
+        return draws
+
+    def __len__(self) -> int:
+        return sum(self._sampler.blocks)
+
+    def __iter__(self) -> Iterator[tuple[Any, float]]:
+        sampler, write, n_draws, drawn = self._sampler, self.space._writer(self._output), len(self), 0
+        weights = self._draws.weights if sampler.weighted else None
+        progress = Progress(n_draws, self._run.execution.progress)
+        try:
+            for block in range(len(sampler.blocks)):
+                for batch in sampler.draw(block, Tally()):
+                    for graph in range(len(batch.sizes)):
+                        yield (
+                            write(edges_of(batch, graph)),
+                            1 / n_draws if weights is None else float(weights[drawn]),
+                        )
+                        drawn += 1
+                        progress.add(1)
+                        progress.show()
+        finally:
+            progress.close()
+
+    def __next__(self) -> tuple[Any, float]:
+        if self._cursor is None:
+            self._cursor = iter(self)
+        return next(self._cursor)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_cursor": None}
+
+    def __repr__(self) -> str:
+        return f"<Ensemble of {len(self):,} draws by {self.method}{settings_text(self.settings)}, seed {self.seed}, from {self.space}>"
+
+    def evaluate(self, statistic: Any) -> NullDistribution:
+        """A statistic's weighted null distribution. It takes what `conditional_test` does."""
+        evaluation = Evaluation(statistic, self.space, self._first_edges, self._output)
+        require_room(len(self), sum(evaluation.widths))
+        naming = evaluation.name, evaluation.labels, str(self.space)
+        result = collect(
+            self._sampler, evaluation, self._run.execution, lambda draws: NullDistribution(draws, *naming)
+        )
+        for doubt in result._doubts():
+            warn(doubt)
+        return result
+
+    def _first_edges(self) -> Any:
+        return edges_of(next(self._sampler.draw(0, Tally(), math.inf)), 0)
+
+    def test(
+        self, statistic: Any, *, alternative: str = "two-sided", adjust: str | None = None
+    ) -> TestResult:
+        """Test a statistic of the observed graph against these draws, as `conditional_test` does."""
+        test = Test(self.space, statistic, alternative, adjust, self._output)
+        return test.warned(test.run(self._sampler, self._run.execution))
+
+    def count(self) -> Count:
+        """The number of graphs in the space: from these draws' weights after `"sis"`, else as `count` finds it."""
+        if self._sampler.weighted and self._sampler.space.uniform:
+            return checked_count(self._draws, describe_set(self._sampler.space))
+        return count_space(self._run.planner, "auto", 10_000, self._run.execution)
+
+    def log_probability(self, graph: Any) -> float:
+        """The exact log probability that one attempt of `"sis"` draws `graph`; -inf outside the space.
+
+        Over the whole space these probabilities sum to 1, less the chance of a dead end.
+        """
+        if not isinstance(self._sampler, ImportanceSampler):
+            raise MethodError(
+                f"Only importance sampling knows each draw's probability, and this is {self.method!r}. Pass method='sis' to sample."
+            )
+        edges = self.space._edges_of(graph)
+        if broken_rule(self._sampler.space, edges, self.space.nodes) is not None:
+            return -math.inf
+        return self._sampler.scheme.log_probability(edges)
+
+
+class _Probes:
+    """Sums over edges of a product of node scores: by degree, which mixes slowest, and at random."""
+
+    interpreted = False
+
+    def __init__(self, space: Constraints) -> None:
+        self._scores = np.log1p(space.degrees), np.random.default_rng(0).standard_normal(space.n_nodes)
+        self.cost = 20.0 * space.width
+
+    def start(self, first_draw: int) -> Callable[[Batch], Array]:
+        def evaluate(batch: Batch) -> Array:
+            counts = batch.counts * (np.arange(batch.counts.shape[1]) < batch.sizes[:, None])
+            sums = [
+                (counts * score[batch.sources] * score[batch.targets]).sum(axis=1) for score in self._scores
+            ]
+            return np.column_stack(sums).round(6)
+
+        return evaluate
+
+
+@shared_keywords
+def sample(
+    data: Any, n_samples: int, *, output: str | None = None, **keywords: Unpack[RunKeywords]
+) -> Ensemble:
+    """Draw graphs with the degrees of `data`, lazily, as `(graph, weight)` pairs.
+
+    Always use the weights: they are equal for some methods, but not for importance sampling.
+
+    Parameters
+    ----------
+    data
+        A networkx or igraph graph; a NumPy, SciPy sparse or pandas matrix; or a `Space`.
+    n_samples
+        The number of draws.
+    output
+        `"networkx"`, `"igraph"`, `"numpy"`, `"scipy"` or `"pandas"`; by default, the type of `data`.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_fixedmargins as fm
+    >>> ensemble = fm.sample(nx.karate_club_graph(), 200, seed=1)
+    >>> round(sum(weight * nx.transitivity(graph) for graph, weight in ensemble), 1)
+    0.2
+    """
+    n_samples = whole_number(n_samples, "n_samples", 1)
+    return Ensemble(Run(data, keywords, "draw a sample", SAMPLING_METHODS), n_samples, output)
+
+
+@shared_keywords
+def randomize(data: Any, *, seed: Any = None, output: str | None = None, **null: Unpack[NullKeywords]) -> Any:
+    """One graph from the null model of `data`, never a weighted draw.
+
+    It is exact where that is cheap, and otherwise the end of a Markov chain run for eight times its
+    measured memory.
+
+    Parameters
+    ----------
+    data
+        A networkx or igraph graph; a NumPy, SciPy sparse or pandas matrix; or a `Space`.
+    seed
+        An int, a NumPy `Generator`, `SeedSequence` or `RandomState`, or a `random.Random`.
+    output
+        `"networkx"`, `"igraph"`, `"numpy"`, `"scipy"` or `"pandas"`; by default, the type of `data`.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_fixedmargins as fm
+    >>> G = nx.karate_club_graph()
+    >>> dict(fm.randomize(G, seed=1).degree) == dict(G.degree)
+    True
+    """
+    run = Run(data, {**null, "seed": seed}, "draw a graph", SAMPLING_METHODS)
+    write = run.space._writer(output)
+    return write(run.planner.one_graph())

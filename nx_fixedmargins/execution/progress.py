@@ -1,0 +1,42 @@
+"""A progress bar that appears only when work turns out to be long."""
+
+import sys
+import threading
+import time
+import warnings
+from typing import Any
+
+_DELAY_SECONDS = 2.0
+
+
+def _is_watched() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class Progress:
+    def __init__(self, total: int, wanted: bool | None) -> None:
+        self._total, self._done = total, 0
+        self._enabled = _is_watched() if wanted is None else wanted
+        self._due = time.monotonic() + (0 if wanted else _DELAY_SECONDS)
+        self._bar: Any = None
+        self._lock = threading.Lock()
+
+    def add(self, n_draws: int) -> None:
+        """Count finished draws, from any thread."""
+        with self._lock:
+            self._done += n_draws
+
+    def show(self) -> None:
+        """Bring the bar up to date, from the calling thread: a notebook ties output to that."""
+        if self._bar is None and self._enabled and time.monotonic() >= self._due:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # Without ipywidgets, tqdm warns and falls back to text.
+                from tqdm.auto import tqdm
+
+            self._bar = tqdm(total=self._total, initial=self._done, unit=" draws", leave=False)
+        if self._bar is not None:
+            self._bar.update(self._done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

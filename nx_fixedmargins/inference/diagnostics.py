@@ -1,0 +1,68 @@
+"""When an estimate should not be trusted, and what to do about it."""
+
+import math
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array
+from nx_fixedmargins.inference.draws import Draws
+from nx_fixedmargins.inference.errors_of_means import pareto_k
+
+_FEWEST_EFFECTIVE = 50
+_HEAVY_TAIL = 0.7
+#: Weights this even cannot dominate an estimate, whatever the shape of their tail.
+_HARMLESS_CV2 = 0.5
+
+
+def weight_doubts(draws: Draws, way_out: str = "Use method='mcmc', or raise n_samples.") -> list[str]:
+    if not draws.weighted or draws.exact or len(draws) / draws.weights_ess - 1 < _HARMLESS_CV2:
+        return []
+    shape = pareto_k(draws.weights)
+    if shape <= _HEAVY_TAIL and draws.weights_ess > len(draws) / 20:
+        return []
+    return [
+        f"The importance weights are heavy-tailed (Pareto k = {shape:.2f}, cv² = {draws.cv2:.3g}): a few draws "
+        f"dominate, and standard errors are too small. {way_out}"
+    ]
+
+
+def size_doubts(draws: Draws, ess: float) -> list[str]:
+    if draws.exact or ess >= np.clip(len(draws) / 10, _FEWEST_EFFECTIVE, 400):
+        return []
+    other = " or thin" if draws.chains and ess < len(draws) / 2 else ""
+    return [
+        f"The effective sample size is only {ess:.0f}, from {len(draws):,} draws. Raise n_samples{other}."
+    ]
+
+
+def chain_doubts(draws: Draws, rhat: Array) -> list[str]:
+    if draws.chains is None or np.isnan(rhat).all():
+        return []
+    # Short chains, and the worst of many values, reach a high R-hat by chance.
+    allowance = (4 + math.log(len(rhat))) * 2 * len(draws.chains) / len(draws)
+    if np.nanmax(rhat) <= max(1.05, math.sqrt(1 + allowance)):
+        return []
+    return [
+        f"The Markov chains disagree (R-hat = {np.nanmax(rhat):.3g}), so they have not explored the space. "
+        "Raise thin and burn_in, or try method='sis'."
+    ]
+
+
+def tail_doubts(draws: Draws, at_floor: Array, share: float) -> list[str]:
+    doubts = []
+    if at_floor.any():
+        which = (
+            "The p-value is at its floor"
+            if len(at_floor) == 1
+            else f"{at_floor.sum()} of the p-values are at their floor"
+        )
+        doubts.append(
+            f"{which}: none of the {len(draws):,} draws is as extreme as the observed graph. Report it as an "
+            "upper bound, or raise n_samples."
+        )
+    if draws.weighted and share > max(0.01, 20 / len(draws)):
+        doubts.append(
+            f"The proposal rarely draws graphs like the observed one, which carries {share:.0%} of the weight. "
+            "The p-value is valid but may be far too large. Use method='mcmc'."
+        )
+    return doubts

@@ -1,0 +1,133 @@
+"""Every member of a space, once."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array, Batch, Edges, new_batch, select
+from nx_fixedmargins.execution.cancel import CALL_WORK, checkpoint
+from nx_fixedmargins.execution.memory import require_memory
+from nx_fixedmargins.samplers.base import Sampler, Tally, batch_size
+from nx_fixedmargins.samplers.exact.search_tree import FINISHED, N_FOUND, Tree, search
+from nx_fixedmargins.samplers.filters import are_members, log_null_weights
+from nx_fixedmargins.space.constraints import Constraints
+from nx_fixedmargins.space.membership import count_between_groups
+
+_BYTES_A_CELL = 60
+
+
+class Enumeration:
+    """A search in progress. Its batches carry the null model's log weights."""
+
+    def __init__(self, space: Constraints) -> None:
+        n_cells = np.count_nonzero(space.rows) * np.count_nonzero(space.columns)
+        require_memory(
+            _BYTES_A_CELL * n_cells + 8 * space.n_cells, "Enumerating this space", "Draw from it with sample."
+        )
+        self.space = space
+        self._filter = replace(space, groups=None, group_totals=None)
+        self._tree = _plant(space)
+        self._step_cost = 20 + 2 * len(self._tree.remaining)
+        #: Nominal nanoseconds so far.
+        self.work = 0.0
+
+    @property
+    def finished(self) -> bool:
+        return bool(self._tree.cursor[FINISHED])
+
+    def batches(self, extra_cost: float = 0.0, budget: float = np.inf) -> Iterator[Batch]:
+        """Batches that are valid until the next is asked for, until the end or until the budget is spent."""
+        space = self.space
+        buffer = new_batch(batch_size(space, extra_cost), space.width)
+        while not self.finished and self.work < budget:
+            checkpoint()
+            steps = int(min(CALL_WORK, budget / 4) // self._step_cost) + 1
+            search(self._tree, buffer, steps)
+            found = int(self._tree.cursor[N_FOUND])
+            self.work += (
+                found * (100 + 4 * space.width) if found == len(buffer.sizes) else steps * self._step_cost
+            )
+            batch = select(buffer, slice(found))
+            if self._filter.global_rules:
+                batch = select(batch, are_members(self._filter, batch))
+            if len(batch.sizes):
+                yield batch._replace(log_weights=log_null_weights(space, batch))
+
+
+def list_members(space: Constraints, most: int, budget: float) -> Batch | None:
+    """All members, or None if there are more than `most` or the search outlasts its budget."""
+    if _BYTES_A_CELL * space.n_cells > 10 * budget:
+        return None
+    enumeration, parts, total = Enumeration(space), [new_batch(0, space.width)], 0
+    for batch in enumeration.batches(budget=budget):
+        total += len(batch.sizes)
+        if total > most:
+            return None
+        parts.append(Batch(*(field.copy() for field in batch)))
+    return Batch(*map(np.concatenate, zip(*parts))) if enumeration.finished else None
+
+
+class EnumerationSampler(Sampler):
+    """The whole space as one block, whose size is known only roughly beforehand."""
+
+    method = "enumerate"
+
+    def __init__(self, space: Constraints, expected: int, seed: int) -> None:
+        super().__init__(space, seed, [expected], 100.0 + 4 * space.width)
+        self.weighted = not space.uniform
+
+    def draw(self, block: int, tally: Tally, extra_cost: float = 0.0) -> Iterator[Batch]:
+        return Enumeration(self.space).batches(extra_cost)
+
+
+def _room(space: Constraints, upper: Array, demands: Array) -> Array:
+    """What the rows after each row can give to each column."""
+    gifts = np.minimum(upper, demands[:, None])
+    if space.undirected:
+        gifts[np.diag_indices_from(gifts)] *= 2
+    return np.minimum(gifts.sum(axis=0) - np.cumsum(gifts, axis=0), space.n_edges * 2).astype(np.int32)
+
+
+def _plant(space: Constraints) -> Tree:
+    demands, supplies = space.free_margins()
+    rows, columns = (
+        np.argsort(-side, kind="stable")[: np.count_nonzero(side)] for side in (demands, supplies)
+    )
+    lower, upper = space.bounds()
+    upper = np.minimum(upper - lower, space.n_edges)[np.ix_(rows, columns)]
+    lower[space.required[:, 0], space.required[:, 1] - space.column_offset] += np.arange(
+        len(space.required), dtype=np.int32
+    )
+    pinned = np.maximum(lower, lower.T) if space.undirected else lower
+    own = np.full(space.n_nodes, -1)
+    if space.directed:
+        own[rows] = np.arange(len(rows))
+    groups, budget = np.zeros(0, np.int32), np.zeros((0, 0), np.int32)
+    if space.groups is not None and space.group_totals is not None:
+        required = Edges(*space.required.T, np.ones(len(space.required), np.int32))
+        groups = space.groups
+        budget = space.group_totals - count_between_groups(required, groups, directed=space.directed)
+    return Tree(
+        demands[rows],
+        supplies[columns],
+        rows,
+        columns + space.column_offset,
+        upper,
+        _room(space, upper, demands[rows]),
+        pinned[np.ix_(rows, columns)],
+        space.required.astype(np.int32),
+        own[columns],
+        groups,
+        budget,
+        candidates=np.zeros((len(rows), len(columns) + 1, 5), np.int32),
+        n_candidates=np.zeros(len(rows), np.int64),
+        stack=np.zeros((space.width + 2, 4), np.int64),
+        ends=np.zeros((2, space.width + 2), np.int32),
+        histogram=np.zeros(int(supplies.max(initial=0)) + 1 if space.cap == 1 else 0, np.int64),
+        cursor=np.zeros(4, np.int64),
+        symmetric=space.undirected,
+        directed=space.directed,
+        simple=space.cap == 1,
+        loops=space.loops,
+    )

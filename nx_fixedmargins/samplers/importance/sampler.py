@@ -1,0 +1,132 @@
+"""Importance sampling with the scheme that does best in a pilot."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array, Edges, batch_of
+from nx_fixedmargins.errors import MethodError
+from nx_fixedmargins.execution.seeds import Purpose, stream
+from nx_fixedmargins.keywords import one_of
+from nx_fixedmargins.samplers.filters import log_null_weights
+from nx_fixedmargins.samplers.importance.scheme import Scheme, schemes_for
+from nx_fixedmargins.samplers.rejection import Attempter, RejectionSampler, trial
+from nx_fixedmargins.space.constraints import Constraints
+
+_MOST_WORK_A_DRAW = 2e10
+_MOST_MEMORY = 1e9
+#: The pilot may spend this share of the run's work, within these bounds.
+_PILOT_SHARE, _LEAST_PILOT_WORK, _MOST_PILOT_WORK = 0.5, 2e7, 5e9
+_FEWEST_ATTEMPTS, _MOST_ATTEMPTS = 6, 3000
+_LEAST_ACCEPTANCE = 1e-3
+#: A scheme that takes twice as long must give 2 ** this times the effective draws.
+_COST_AVERSION = 0.1
+
+
+class Pilot(NamedTuple):
+    scheme: Scheme
+    log_weights: Array
+
+    @property
+    def acceptance(self) -> float:
+        return float(np.isfinite(self.log_weights).mean())
+
+    @property
+    def _scaled(self) -> Array:
+        return np.exp(self.log_weights - self.log_weights.max())
+
+    @property
+    def log_mean(self) -> float:
+        return float(self.log_weights.max() + np.log(self._scaled.mean())) if self.acceptance else -math.inf
+
+    @property
+    def cv2(self) -> float:
+        return float(self._scaled.var() / self._scaled.mean() ** 2) if self.acceptance else math.inf
+
+    def under(self, space: Constraints, seed: int) -> "Pilot":
+        """The same scheme, tried on a space that adds global rules."""
+        scheme = Scheme(space, self.scheme.proposal, self.scheme.transposed, self.scheme.pooled)
+        n_attempts = int(np.clip(_LEAST_PILOT_WORK / scheme.cost, 60, 1000))
+        return _extend(Pilot(scheme, np.zeros(0)), stream(seed, Purpose.IMPORTANCE_PILOT, 1), n_attempts)
+
+
+def run_pilot(space: Constraints, n_draws: int, seed: int, proposal: str | None = None) -> Pilot:
+    """Try every affordable scheme briefly, then the better half for longer, and so on."""
+    schemes = schemes_for(space)
+    if proposal is not None:
+        one_of(
+            proposal, "proposal for this space:", list(dict.fromkeys(scheme.proposal for scheme in schemes))
+        )
+        schemes = [scheme for scheme in schemes if scheme.proposal == proposal]
+    schemes = [
+        scheme for scheme in schemes if scheme.cost < _MOST_WORK_A_DRAW and scheme.memory < _MOST_MEMORY
+    ]
+    if not schemes:
+        raise MethodError(
+            "This space is too large for importance sampling: one draw would take minutes. Use method='mcmc' to "
+            "sample and test, and method='asymptotic' for a rough count."
+        )
+    cheapest = min(scheme.cost for scheme in schemes)
+    pilots = [Pilot(scheme, np.zeros(0)) for scheme in schemes if scheme.cost <= max(8 * cheapest, 1e6)]
+    n_rounds = max(1, math.ceil(math.log2(len(pilots))))
+    budget = float(np.clip(_PILOT_SHARE * n_draws * cheapest, _LEAST_PILOT_WORK, _MOST_PILOT_WORK))
+    rng, log_count = stream(seed, Purpose.IMPORTANCE_PILOT), -math.inf
+    for _ in range(n_rounds):
+        each = budget / n_rounds / sum(pilot.scheme.cost for pilot in pilots)
+        most = _MOST_ATTEMPTS if len(pilots) > 1 else 200
+        pilots = [_extend(pilot, rng, int(np.clip(each, _FEWEST_ATTEMPTS, most))) for pilot in pilots]
+        # A proposal that misses the heavy weights looks even but counts too few, so the estimates are
+        # held against the best lower bound that any of them gives.
+        for pilot in pilots:
+            log_count = max(log_count, pilot.log_mean - 2 * math.sqrt(pilot.cv2 / len(pilot.log_weights)))
+        pilots = sorted(pilots, key=lambda pilot: _loss(pilot, log_count))[: (len(pilots) + 1) // 2]
+    best = pilots[0]
+    while best.acceptance * len(best.log_weights) < 5:
+        if (
+            len(best.log_weights) > 5 / _LEAST_ACCEPTANCE
+            or len(best.log_weights) * best.scheme.cost > _MOST_PILOT_WORK
+        ):
+            rules = " and ".join(space.global_rules) or "the rules on pairs"
+            raise MethodError(
+                f"Importance sampling meets {rules} in only {round(best.acceptance * len(best.log_weights))} of "
+                f"{len(best.log_weights):,} attempts here. Use method='mcmc' to sample and test."
+            )
+        best = _extend(best, rng, len(best.log_weights))
+    return best
+
+
+def _extend(pilot: Pilot, rng: Array, n_attempts: int) -> Pilot:
+    scheme = pilot.scheme
+    more = trial(scheme.space, scheme.attempter(), rng, n_attempts, scheme.cost)
+    return Pilot(scheme, np.concatenate([pilot.log_weights, more]))
+
+
+def _loss(pilot: Pilot, log_count: float) -> float:
+    if not pilot.acceptance:
+        return math.inf
+    # A short pilot misses the tail of the weights. The variance of their logs, which is the same
+    # quantity for log-normal weights, sees it sooner.
+    spread = float(pilot.log_weights[np.isfinite(pilot.log_weights)].var()) - math.log(pilot.acceptance)
+    unevenness = max(math.log1p(pilot.cv2), spread if len(pilot.log_weights) < 100 else 0.0)
+    return (
+        unevenness + 2 * max(0.0, log_count - pilot.log_mean) + _COST_AVERSION * math.log(pilot.scheme.cost)
+    )
+
+
+class ImportanceSampler(RejectionSampler):
+    method = "sis"
+    weighted = True
+
+    def __init__(self, pilot: Pilot, n_draws: int, seed: int) -> None:
+        self.scheme = scheme = pilot.scheme
+        super().__init__(scheme.space, seed, n_draws, scheme.cost, pilot.acceptance)
+        self.settings = {"proposal": scheme.proposal}
+        if not scheme.space.undirected:
+            self.settings["by"] = "columns" if scheme.transposed else "rows"
+
+    def attempter(self) -> Attempter:
+        return self.scheme.attempter()
+
+    def log_weight(self, edges: Edges) -> float:
+        return float(log_null_weights(self.space, batch_of(edges))[0]) - self.scheme.log_probability(edges)

@@ -1,0 +1,1 @@
+"""The general chain: it rewires edge ends, and serves every constraint."""

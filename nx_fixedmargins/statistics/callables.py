@@ -1,0 +1,111 @@
+"""Statistics that are the user's Python functions of a graph object."""
+
+import numbers
+from collections.abc import Callable, Hashable, Iterable, Sequence, Set
+from typing import Any
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array, Batch, Edges, edges_of
+from nx_fixedmargins.errors import StatisticError
+
+_ADVICE = "It must return a number, or a sequence or mapping of numbers."
+
+
+def name_of(function: Any) -> str:
+    name = getattr(function, "__name__", None) or getattr(getattr(function, "func", None), "__name__", None)
+    return "statistic" if name in (None, "<lambda>") else str(name)
+
+
+class PythonMeasure:
+    """A function, and the shape of what it returns on a first graph."""
+
+    def __init__(
+        self,
+        function: Callable[[Any], Any],
+        new_writer: Callable[[], Callable[[Edges], Any]],
+        first: Edges,
+        where: str,
+    ) -> None:
+        self.name, self._function, self._new_writer = name_of(function), function, new_writer
+        self.labels, self.first_values = self._call(new_writer()(first), where)
+        self.cost = 2e5 + 2000.0 * len(first.sources)
+
+    def start(self) -> Callable[[Batch, int], Array]:
+        write = self._new_writer()
+
+        def evaluate(batch: Batch, first_draw: int) -> Array:
+            rows = np.empty((len(batch.sizes), len(self.first_values)))
+            for graph in range(len(rows)):
+                where = f"draw {first_draw + graph}"
+                # Every call gets a graph of its own, so a function that changes it harms nothing.
+                rows[graph] = self._aligned(*self._call(write(edges_of(batch, graph)), where), where)
+            return rows
+
+        return evaluate
+
+    def _call(self, graph: Any, where: str) -> tuple[list[Hashable] | None, Sequence[float]]:
+        try:
+            returned = self._function(graph)
+            if type(returned) is float or type(returned) is int:
+                return None, [float(returned)]
+            labels, values = _take_apart(returned)
+        except Exception as error:
+            hint = ""
+            if hasattr(graph, "shape") and isinstance(error, AttributeError | TypeError):
+                hint = f" It is given a {type(graph).__name__}, like the data; sample(..., output=...).test gives other types."
+            raise StatisticError(
+                f"{self._subject} raised {type(error).__name__} on {where}: {error}{hint}"
+            ) from error
+        for value in values:
+            if not isinstance(value, numbers.Real | np.bool_):
+                what = "text" if isinstance(value, str | bytes) else f"a {type(value).__name__}"
+                raise StatisticError(f"{self._subject} returned {what} ({value!r:.40}) on {where}. {_ADVICE}")
+        if not values:
+            raise StatisticError(f"{self._subject} returned no values on {where}. {_ADVICE}")
+        return labels, [float(value) for value in values]
+
+    @property
+    def _subject(self) -> str:
+        return "The statistic" if self.name == "statistic" else f"The statistic {self.name}"
+
+    def _aligned(self, labels: list[Hashable] | None, values: Sequence[float], where: str) -> Sequence[float]:
+        if labels == self.labels:
+            return values
+        if (
+            labels is not None
+            and self.labels is not None
+            and len(labels) == len(self.labels)
+            and set(labels) == set(self.labels)
+        ):
+            by_label = dict(zip(labels, values))
+            return [by_label[label] for label in self.labels]
+        now, before = (
+            "one number" if keys is None else f"{len(keys)} values ({keys!r:.60})"
+            for keys in (labels, self.labels)
+        )
+        raise StatisticError(
+            f"{self._subject} changed shape: it returned {now} on {where}, and {before} at first. Return the same "
+            "keys, or as many values, on every graph."
+        )
+
+
+def _take_apart(returned: Any) -> tuple[list[Hashable] | None, list[Any]]:
+    if hasattr(returned, "stack") and hasattr(returned, "columns"):
+        cells = [(row, column) for row in returned.index for column in returned.columns]
+        return list(cells), returned.to_numpy().ravel().tolist()
+    if isinstance(returned, np.ndarray):
+        if returned.ndim > 1:
+            return list(np.ndindex(returned.shape)), np.asarray(returned).ravel().tolist()
+        returned = returned.tolist()
+    if type(returned).__name__.endswith("DegreeView"):
+        returned = dict(returned)
+    elif hasattr(returned, "_asdict"):
+        returned = returned._asdict()
+    if hasattr(returned, "items"):
+        items = list(returned.items())
+    elif isinstance(returned, Iterable) and not isinstance(returned, str | bytes | Set):
+        items = list(enumerate(returned))
+    else:
+        return None, [returned]
+    return [key for key, _ in items], [value for _, value in items]
