@@ -15,6 +15,7 @@ _FAINTEST = 0.04
 #: The changed pairs that make an estimate of the memory good to a few percent.
 _ENOUGH_CHANGES = 4000
 _MOST_DRAWS = 256
+_FEW_PAIRS = 16
 _LEAST_BUDGET = 4e8
 _MOST_SWEEPS = 512
 _FROZEN_SWEEPS = 16
@@ -63,7 +64,9 @@ def measure_mixing(chain: Chain, start: Edges, rng: Array) -> Mixing:
     # Few changes give a noisy estimate, so its error is added.
     memory = max(memory, _FAINTEST) + 1 / math.sqrt(effective * n_draws) / 2
     aim = min(_FAINTEST, space.width**-0.5)
-    return Mixing(math.ceil(spacing * math.log(aim) / math.log(memory)), True, changed, chain.current(state))
+    thin = spacing * math.log(aim) / math.log(memory)
+    # Where few pairs can change, one sticky graph can outlast the mean memory by far.
+    return Mixing(math.ceil(thin * max(1.0, _FEW_PAIRS / changed)), True, changed, chain.current(state))
 
 
 def _distances(batch: Batch, n_nodes: int) -> tuple[float, float, float, float]:

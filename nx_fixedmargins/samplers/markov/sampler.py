@@ -15,7 +15,12 @@ from nx_fixedmargins.batch import Batch, Edges
 from nx_fixedmargins.execution.seeds import Purpose, stream
 from nx_fixedmargins.samplers.base import Sampler, Tally, split_evenly
 from nx_fixedmargins.samplers.markov.chain import Chain
+from nx_fixedmargins.samplers.markov.dyads import DyadChain
 from nx_fixedmargins.samplers.markov.pilot import Mixing
+from nx_fixedmargins.samplers.markov.stubs.chain import StubChain
+from nx_fixedmargins.samplers.markov.swaps import SwapChain
+from nx_fixedmargins.samplers.markov.tables import TableChain
+from nx_fixedmargins.samplers.markov.trades import TradeChain
 from nx_fixedmargins.space.constraints import Constraints
 
 _BURN_IN_THINS = 4
@@ -26,17 +31,12 @@ _FEWEST_ARMS, _USUAL_ARMS, _MOST_ARMS = 4, 8, 256
 
 
 def choose_chain(space: Constraints) -> Chain:
-    """The fastest chain that reaches the whole space. Each is imported, and compiled, only if used."""
-    if space.cap == 1 and not (
-        space.has_pair_rules or space.global_rules or (space.undirected and space.loops)
-    ):
-        from nx_fixedmargins.samplers.markov.swaps import SwapChain
-        from nx_fixedmargins.samplers.markov.trades import TradeChain
-
-        return TradeChain(space) if TradeChain.suits(space) else SwapChain(space)
-    from nx_fixedmargins.samplers.markov.stubs.chain import StubChain
-    from nx_fixedmargins.samplers.markov.tables import TableChain
-
+    """The fastest chain that reaches the whole space."""
+    if space.cap == 1 and not space.has_pair_rules:
+        if not (space.global_rules or (space.undirected and space.loops)):
+            return TradeChain(space) if TradeChain.suits(space) else SwapChain(space)
+        if space.global_rules == ["mutuals"] and not space.loops and TradeChain.suits(space):
+            return DyadChain(space)
     return TableChain(space) if TableChain.suits(space) else StubChain(space)
 
 

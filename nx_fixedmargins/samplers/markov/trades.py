@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_fixedmargins.batch import Array, Batch, Edges
-from nx_fixedmargins.compiled.bits import ONE, ZERO, bit, deposit, lowest_bit, popcount
+from nx_fixedmargins.compiled.bits import ONE, ZERO, bit, lowest_bit
 from nx_fixedmargins.compiled.jit import helper, kernel
-from nx_fixedmargins.compiled.random import below, pick_two
+from nx_fixedmargins.compiled.random import pick_two
+from nx_fixedmargins.samplers.markov.bit_rows import flip_triangle, is_one_way_triangle, mirror, pack, unpack
 from nx_fixedmargins.samplers.markov.chain import Chain, look_alike_triples, picker
+from nx_fixedmargins.samplers.markov.dealing import deal_rows, deal_word
 from nx_fixedmargins.samplers.markov.triangles import TRIANGLE_PERIOD, pick_triangle
 from nx_fixedmargins.space.constraints import Constraints
 
@@ -22,11 +24,11 @@ class _State(NamedTuple):
     picker: Array
     triples: Array
     pool: Array
-    deal: Array
+    hand: Array
     symmetric: bool
     loopless: bool
-    row_offset: int
-    column_offset: int
+    #: The nodes of the first row and the first column.
+    offsets: tuple[int, int]
 
 
 class TradeChain(Chain):
@@ -56,11 +58,10 @@ class TradeChain(Chain):
             rows, columns, offsets = columns, rows, offsets[::-1]
         if space.undirected:
             rows, columns = np.concatenate([rows, columns]), np.concatenate([columns, rows])
-        bits = np.zeros(self._shape, np.uint64)
-        np.bitwise_or.at(bits, (rows, columns >> 6), ONE << (columns & 63).astype(np.uint64))
-        pool, deal = np.zeros((2, self._words + 16), np.uint64)
+        bits = pack(rows, columns, self._shape)
+        pool, hand = np.zeros((2, self._words + 16), np.uint64)
         loopless = not (space.bipartite or space.loops)
-        return _State(bits, self._picker, self._triples, pool, deal, space.undirected, loopless, *offsets)
+        return _State(bits, self._picker, self._triples, pool, hand, space.undirected, loopless, offsets)
 
     def run(self, state: _State, rng: Array, steps: int, batch: Batch, n_draws: int) -> None:
         if self._transposed:
@@ -82,16 +83,19 @@ def _run(state: _State, rng: Array, steps: int, batch: Batch, n_draws: int) -> N
     for draw in range(max(n_draws, 1)):
         for _ in range(steps):
             if reverses and pick_two(rng, TRIANGLE_PERIOD)[0] == 0:
-                _reverse_triangle(state, rng)
+                a, b, c = pick_triangle(rng, state.triples, len(state.bits))
+                if is_one_way_triangle(state.bits, a, b, c):
+                    flip_triangle(state.bits, a, b, c)
                 continue
             first, second = pick_two(rng, len(state.picker))
             i, j = np.uint64(state.picker[np.uint64(first)]), np.uint64(state.picker[np.uint64(second)])
             if narrow:
                 _trade_word(state, rng, i, j)
-            elif i != j:
+            else:
                 _trade_rows(state, rng, i, j)
         if n_draws:
-            batch.sizes[draw] = _write(state, batch.sources[draw], batch.targets[draw])
+            ends = batch.sources[draw], batch.targets[draw]
+            batch.sizes[draw] = unpack(state.bits, state.symmetric, state.offsets, ends[0], ends[1])
 
 
 @helper
@@ -99,89 +103,25 @@ def _trade_word(state: _State, rng: Array, i: np.uint64, j: np.uint64) -> None:
     """A trade between rows of one word."""
     bits = state.bits
     pair = bit(np.int64(i)) | bit(np.int64(j))
-    pool = (bits[i, 0] ^ bits[j, 0]) & ~(pair if state.loopless else ZERO)
-    size, share = popcount(pool), popcount(pool & bits[i, 0])
-    # Floyd's algorithm picks the smaller share.
-    fewer = min(share, size - share)
-    deal = ZERO
-    for top in range(size - fewer, size):
-        pick = bit(below(rng, top + 1))
-        deal |= bit(top) if deal & pick else pick
-    changed = deposit(deal if fewer == share else ~deal, pool) ^ (bits[i, 0] & pool)
+    changed = deal_word(rng, (bits[i, 0] ^ bits[j, 0]) & ~(pair if state.loopless else ZERO), bits[i, 0])
     bits[i, 0] ^= changed
     bits[j, 0] ^= changed
-    if state.symmetric:
-        while changed:
-            bits[np.uint64(lowest_bit(changed)), 0] ^= pair
-            changed &= changed - ONE
+    while state.symmetric and changed:
+        bits[np.uint64(lowest_bit(changed)), 0] ^= pair
+        changed &= changed - ONE
 
 
 @helper
 def _trade_rows(state: _State, rng: Array, i: np.uint64, j: np.uint64) -> None:
-    bits, pool, deal = state.bits, state.pool, state.deal
-    words = bits.shape[1]
-    word_i, word_j, bit_i, bit_j = i >> np.uint64(6), j >> np.uint64(6), bit(np.int64(i)), bit(np.int64(j))
-    for word in range(words):
+    bits, pool = state.bits, state.pool
+    for word in range(bits.shape[1]):
         pool[word] = bits[i, word] ^ bits[j, word]
     if state.loopless:
-        pool[word_i] &= ~bit_i
-        pool[word_j] &= ~bit_j
-    size = share = 0
-    for word in range(words):
-        size += popcount(pool[word])
-        share += popcount(pool[word] & bits[i, word])
-    fewer = min(share, size - share)
-    if fewer == 0:
-        return
-    for word in range(size // 64 + 2):
-        deal[word] = ZERO
-    for top in range(size - fewer, size):
-        pick = below(rng, top + 1)
-        pick = top if deal[np.uint64(pick >> 6)] & bit(pick) else pick
-        deal[np.uint64(pick >> 6)] |= bit(pick)
-    flip = ZERO if fewer == share else ~ZERO
-    dealt = 0
-    for word in range(words):
-        place, shift = np.uint64(dealt >> 6), np.uint64(dealt & 63)
-        hand = deal[place] >> shift | deal[place + ONE] << ONE << (np.uint64(63) - shift)
-        dealt += popcount(pool[word])
-        changed = deposit(hand ^ flip, pool[word]) ^ (bits[i, word] & pool[word])
-        bits[i, word] ^= changed
-        bits[j, word] ^= changed
-        while state.symmetric and changed:
-            node = np.uint64(64 * word + lowest_bit(changed))
-            bits[node, word_i] ^= bit_i
-            bits[node, word_j] ^= bit_j
-            changed &= changed - ONE
-
-
-@helper
-def _one_way(bits: Array, source: int, target: int) -> bool:
-    return bits[source, target >> 6] & bit(target) != ZERO and bits[target, source >> 6] & bit(source) == ZERO
-
-
-@helper
-def _reverse_triangle(state: _State, rng: Array) -> None:
-    bits = state.bits
-    a, b, c = pick_triangle(rng, state.triples, len(bits))
-    if _one_way(bits, a, b) and _one_way(bits, b, c) and _one_way(bits, c, a):
-        for source, target in ((a, b), (b, c), (c, a)):
-            bits[source, target >> 6] ^= bit(target)
-            bits[target, source >> 6] ^= bit(source)
-
-
-@helper
-def _write(state: _State, sources: Array, targets: Array) -> int:
-    size = 0
-    for row in range(len(state.bits)):
-        first = row >> 6 if state.symmetric else 0
-        for word in range(first, state.bits.shape[1]):
-            rest = state.bits[row, np.uint64(word)]
-            if state.symmetric and word == first:
-                rest &= ~(bit(row) - ONE)
-            while rest:
-                sources[np.uint64(size)] = row + state.row_offset
-                targets[np.uint64(size)] = 64 * word + lowest_bit(rest) + state.column_offset
-                size += 1
-                rest &= rest - ONE
-    return size
+        pool[i >> np.uint64(6)] &= ~bit(np.int64(i))
+        pool[j >> np.uint64(6)] &= ~bit(np.int64(j))
+    if deal_rows(rng, pool, bits[i], state.hand):
+        for word in range(bits.shape[1]):
+            bits[i, word] ^= pool[word]
+            bits[j, word] ^= pool[word]
+        for word in range(bits.shape[1] if state.symmetric else 0):
+            mirror(bits, word, pool[word], i, j)

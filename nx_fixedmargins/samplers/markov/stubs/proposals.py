@@ -18,7 +18,7 @@ _CHOICES = 64
 def propose(rules: Rules, stubs: Stubs, rng: Array) -> tuple[int, int]:
     """Fill `picked`; return how many stubs it holds (0 for no move), and how many form one rotation."""
     choice, variant = pick_two(rng, _CHOICES)
-    if choice < 2:
+    if choice < 2 or (choice >= 56 and rules.symmetric and rules.loops and rules.cap == 1):
         size = _pick_rotation(rules, stubs, rng)
     elif choice < 4 and len(rules.triples):
         size = _pick_triangle(rules, stubs, rng)
