@@ -9,7 +9,7 @@ import numpy as np
 
 from nx_fixedmargins.batch import Array, Batch, edges_of
 from nx_fixedmargins.counting import checked_count, count_space
-from nx_fixedmargins.errors import MethodError, warn
+from nx_fixedmargins.errors import InputError, MethodError, warn
 from nx_fixedmargins.evaluation import Evaluation
 from nx_fixedmargins.execution.progress import Progress
 from nx_fixedmargins.inference.count import Count
@@ -28,6 +28,8 @@ from nx_fixedmargins.significance import Test
 from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.space.description import describe_set
 from nx_fixedmargins.space.membership import broken_rule
+
+_MOST_DRAWS = 10**12
 
 
 class Ensemble:
@@ -81,7 +83,7 @@ class Ensemble:
 
     @property
     def ess(self) -> float:
-        """The effective sample size. For chains it is measured on two generic statistics; each has its own."""
+        """The effective sample size. For chains, that of two generic statistics: each has its own."""
         if self._sampler.chained:
             return float(effective_sizes(self._draws, self._draws.values).min())
         return self._draws.weights_ess if self._sampler.weighted else float(len(self))
@@ -131,7 +133,8 @@ class Ensemble:
         return self.__dict__ | {"_cursor": None}
 
     def __repr__(self) -> str:
-        return f"<Ensemble of {len(self):,} draws by {self.method}{settings_text(self.settings)}, seed {self.seed}, from {self.space}>"
+        how = f"{self.method}{settings_text(self.settings)}, seed {self.seed}"
+        return f"<Ensemble of {len(self):,} draws by {how}, from {self.space}>"
 
     def evaluate(self, statistic: Any) -> NullDistribution:
         """A statistic's weighted null distribution. It takes what `conditional_test` does."""
@@ -156,7 +159,7 @@ class Ensemble:
         return test.warned(test.run(self._sampler, self._run.execution))
 
     def count(self) -> Count:
-        """The number of graphs in the space: from these draws' weights after `"sis"`, else as `count` finds it."""
+        """The size of the space: from these draws' weights after `"sis"`, else as `count` finds it."""
         if self._sampler.weighted and self._sampler.space.uniform:
             return checked_count(self._draws, describe_set(self._sampler.space))
         return count_space(self._run.planner, "auto", 10_000, self._run.execution)
@@ -168,7 +171,8 @@ class Ensemble:
         """
         if not isinstance(self._sampler, ImportanceSampler):
             raise MethodError(
-                f"Only importance sampling knows each draw's probability, and this is {self.method!r}. Pass method='sis' to sample."
+                f"Only importance sampling knows each draw's probability, and this is {self.method!r}. "
+                "Pass method='sis' to sample."
             )
         edges = self.space._edges_of(graph)
         if broken_rule(self._sampler.space, edges, self.space.nodes) is not None:
@@ -221,6 +225,8 @@ def sample(
     0.2
     """
     n_samples = whole_number(n_samples, "n_samples", 1)
+    if n_samples > _MOST_DRAWS:
+        raise InputError(f"n_samples is above the limit of {_MOST_DRAWS:,} draws. Ask for fewer.")
     return Ensemble(Run(data, keywords, "draw a sample", SAMPLING_METHODS), n_samples, output)
 
 

@@ -159,7 +159,7 @@ def whole_number(value: Any, name: str, least: int) -> int:
     """An argument that counts something. `1e4` will do; `True` and `2.5` will not."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputTypeError(f"{name} must be a whole number, not {value!r}.")
-    if not float(value).is_integer() or value < least:
+    if not (isinstance(value, numbers.Integral) or float(value).is_integer()) or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(cast(float, value))
 

@@ -7,7 +7,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from nx_fixedmargins import adapters
-from nx_fixedmargins.adapters.layout import Layout, Reading, Writer, whole_numbers
+from nx_fixedmargins.adapters.degrees import read_degrees
+from nx_fixedmargins.adapters.layout import Layout, Reading, Writer
+from nx_fixedmargins.adapters.pairs import NumberedPairs, read_pairs
 from nx_fixedmargins.adapters.rules import constrain_data, constrain_degrees
 from nx_fixedmargins.batch import Array, Edges, merge_edges
 from nx_fixedmargins.errors import InputError, InputTypeError
@@ -35,6 +37,8 @@ class Space:
     #: A graph that obeys the bounds on pairs, where one had to be built to show that there is one.
     _witness: Edges | None
     _rebuild: Callable[..., "Space"]
+    #: Whether the data had loops or multiplicities that the null model drops.
+    _simplified: bool
 
     def __init__(self) -> None:
         raise InputTypeError(
@@ -52,7 +56,7 @@ class Space:
             A networkx or igraph graph; a NumPy, SciPy sparse or pandas matrix; or a `Space`, to
             which the keywords add.
         """
-        rules = _frozen(only(null, RuleKeywords))
+        rules = only(null, RuleKeywords)
         if not isinstance(data, Space):
             return _around(
                 adapters.read(data, null.get("top_nodes"), null.get("kind"), null.get("weight")), **rules
@@ -77,8 +81,8 @@ class Space:
         degrees
             A sequence, for nodes 0 to n - 1, or a mapping from node names.
         """
-        nodes, values = _read_degrees(degrees, "degree")
-        return _from_margins(Layout("undirected", nodes, len(nodes)), values, values, **_frozen(null))
+        nodes, values = read_degrees(degrees, "degree")
+        return _from_margins(Layout("undirected", nodes, len(nodes)), values, values, **null)
 
     @classmethod
     @shared_keywords
@@ -90,8 +94,8 @@ class Space:
         out_degrees, in_degrees
             Sequences, for nodes 0 to n - 1, or mappings from node names.
         """
-        nodes, rows = _read_degrees(out_degrees, "out-degree")
-        others, columns = _read_degrees(in_degrees, "in-degree")
+        nodes, rows = read_degrees(out_degrees, "out-degree")
+        others, columns = read_degrees(in_degrees, "in-degree")
         place = {node: i for i, node in enumerate(others)}
         strays = set(nodes) ^ set(others)
         if strays:
@@ -100,7 +104,7 @@ class Space:
                 f"{len(others)} were given). Give both for every node."
             )
         columns = columns[[place[node] for node in nodes]]
-        return _from_margins(Layout("directed", nodes, len(nodes)), rows, columns, **_frozen(null))
+        return _from_margins(Layout("directed", nodes, len(nodes)), rows, columns, **null)
 
     @classmethod
     @shared_keywords
@@ -112,11 +116,11 @@ class Space:
         row_sums, column_sums
             Sequences, for rows 0 to m - 1 and columns m to m + n - 1, or mappings from node names.
         """
-        top, rows = _read_degrees(row_sums, "row sum")
-        bottom, columns = _read_degrees(column_sums, "column sum", first=len(top))
+        top, rows = read_degrees(row_sums, "row sum")
+        bottom, columns = read_degrees(column_sums, "column sum", first=len(top))
         sides = [{"bipartite": 0}] * len(top) + [{"bipartite": 1}] * len(bottom)
         return _from_margins(
-            Layout("bipartite", top + bottom, len(top), node_data=sides), rows, columns, **_frozen(null)
+            Layout("bipartite", top + bottom, len(top), node_data=sides), rows, columns, **null
         )
 
     @property
@@ -155,10 +159,14 @@ class Space:
         theirs, sources, targets, counts, _ = adapters.read(
             graph, None, kind, ours.weight if is_graph else None
         )
-        if len(theirs.nodes) != len(ours.nodes) or (not is_graph and theirs.shape != ours.shape):
+        if not is_graph and theirs.shape != ours.shape:
+            raise InputError(f"The matrix has shape {theirs.shape}, and the space {ours.shape}. Pass a draw.")
+        if len(theirs.nodes) != len(ours.nodes):
             raise InputError(
                 f"The graph has {len(theirs.nodes)} nodes, and the space {len(ours.nodes)}. Pass a draw."
             )
+        if is_graph and theirs.has_arcs != (self.kind == "directed") and self.kind != "bipartite":
+            raise InputError(f"The graph is {theirs.kind}, and the space {self.kind}. Pass a draw.")
         if theirs.library in ("networkx", "pandas"):
             first_column = theirs.column_offset or len(theirs.nodes)
             numbers = [
@@ -168,15 +176,25 @@ class Space:
         else:
             numbers = ours.input_order if is_graph else list(range(len(ours.nodes)))
         number = np.array(numbers, int)
-        return merge_edges(number[sources], number[targets], counts, directed=self.kind == "directed")
+        if self._simplified and not self._constraints.loops:
+            counts = counts * (number[sources] != number[targets])
+        edges = merge_edges(number[sources], number[targets], counts, directed=self.kind == "directed")
+        if self._simplified and not self.multigraph:
+            edges.counts[:] = 1
+        return edges
 
     def _writer(self, output: str | None = None) -> Writer:
         return adapters.writer(self._layout, self.multigraph, output)
 
 
-def _frozen(rules: Mapping[str, Any]) -> dict[str, Any]:
-    """Keywords that can be read again later: iterators are run into lists."""
-    return {name: list(value) if hasattr(value, "__next__") else value for name, value in rules.items()}
+def _settled(layout: Layout, rules: Mapping[str, Any]) -> dict[str, Any]:
+    """Keywords that can be read again later, whatever becomes of the user's lists, views and iterators."""
+    settled = dict(rules)
+    for name in ("forbidden", "required"):
+        settled[name] = NumberedPairs(read_pairs(layout, rules.get(name), name))
+    if rules.get("groups") is not None:
+        settled["groups"] = dict(zip(layout.distinct_nodes, layout.values(rules["groups"], "groups")))
+    return settled
 
 
 def _new(
@@ -189,16 +207,22 @@ def _new(
         observed,
         rebuild,
     )
-    space._witness = None
+    space._witness, space._simplified = None, False
     return space
 
 
 def _around(reading: Reading, **rules: Any) -> Space:
+    rules = _settled(reading.layout, rules)
     constraints, observed = constrain_data(reading, only(rules, RuleKeywords))
-    return _new(constraints, reading.layout, observed, partial(_around, reading, **rules))
+    space = _new(constraints, reading.layout, observed, partial(_around, reading, **rules))
+    space._simplified = bool(observed.counts.sum() < reading.counts.sum())
+    return space
 
 
 def _from_margins(layout: Layout, rows: Array, columns: Array, **rules: Any) -> Space:
+    if rules.get("groups") is not None:
+        raise InputError("groups keeps edge totals as observed, so it needs a graph. Use Space.from_graph.")
+    rules = _settled(layout, rules)
     constraints = constrain_degrees(layout, rows, columns, only(rules, RuleKeywords))
     space = _new(constraints, layout, None, partial(_from_margins, layout, rows, columns, **rules))
     if constraints.has_pair_rules or 1 < constraints.cap < UNLIMITED:
@@ -206,21 +230,3 @@ def _from_margins(layout: Layout, rows: Array, columns: Array, **rules: Any) -> 
 
         space._witness = bounded_member(constraints)
     return space
-
-
-def _read_degrees(given: Any, what: str, first: int = 0) -> tuple[list[Hashable], Array]:
-    if type(given).__name__.endswith("DegreeView"):
-        given = dict(given)
-    if isinstance(given, str) or not hasattr(given, "__iter__"):
-        raise InputTypeError(
-            f"Each node needs a {what}. Give a sequence or a mapping of them, not {given!r}."
-        )
-    if hasattr(given, "items"):
-        items = list(given.items())
-    else:
-        items = list(enumerate(given, first))
-    nodes = [node for node, _ in items]
-    if len(set(nodes)) < len(nodes):
-        raise InputError(f"A node has more than one {what}. Make the labels unique.")
-    values = np.fromiter((value for _, value in items), object, len(items))
-    return nodes, whole_numbers(values, lambda place: f"The {what} of node {nodes[place]!r}")

@@ -30,8 +30,13 @@ def read(
     weight: Hashable | None = None,
 ) -> Reading:
     """Take any supported object apart."""
-    if kind is not None and kind not in _KINDS:
+    if kind is not None and not (isinstance(kind, str) and kind in _KINDS):
         raise InputError(f"Unknown kind {kind!r}. The kinds are {', '.join(map(repr, _KINDS))}.")
+    if not isinstance(weight, Hashable):
+        raise InputTypeError(
+            f"weight takes the name of an edge attribute, not a {type(weight).__name__}. Store the counts on "
+            "the edges, and pass that attribute's name."
+        )
     if isinstance(data, nx.Graph):
         return networkx_graphs.read(data, top_nodes, kind, weight)
     if "igraph" in sys.modules and isinstance(data, sys.modules["igraph"].Graph):
@@ -43,8 +48,8 @@ def read(
             )
         return matrices.read(data, kind)
     raise InputTypeError(
-        f"Cannot use a {type(data).__name__} as a network. Pass a networkx or igraph graph, a NumPy, SciPy or "
-        "pandas matrix, or a Space."
+        f"Cannot use a {type(data).__name__} as a network. Pass a networkx or igraph graph, a NumPy, "
+        "SciPy or pandas matrix, or a Space."
     )
 
 

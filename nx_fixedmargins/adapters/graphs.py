@@ -22,7 +22,7 @@ def assemble(
     top_nodes: Iterable[Hashable] | None,
     kind: str | None,
 ) -> Reading:
-    """Finish reading a graph. `layout` has its nodes in the input's order, and `sides` their side attribute."""
+    """Finish reading a graph. `layout` and `sides`, the side attribute, are in the input's node order."""
     sources, targets = ends.reshape(-1, 2).T
     counts = np.ones(len(sources), np.int64) if weights is None else _multiplicities(layout, ends, weights)
     reading = Reading(layout, sources, targets, counts, multigraph or weights is not None)
@@ -35,11 +35,7 @@ def assemble(
             )
         return reading
     if top_nodes is not None:
-        if isinstance(top_nodes, str) or not isinstance(top_nodes, Iterable):
-            raise InputTypeError(f"top_nodes takes a collection of nodes, not {top_nodes!r}.")
-        is_row = np.zeros(len(layout.nodes), bool)
-        is_row[[layout.number(node, "top_nodes") for node in top_nodes]] = True
-        return _split(reading, is_row)
+        return _split(reading, _rows_from_names(layout, top_nodes))
     if sides is not None:
         return _split(reading, _rows_from_attribute(layout, sides))
     if kind == "bipartite":
@@ -56,8 +52,20 @@ def _multiplicities(layout: Layout, ends: Array, weights: list[Any]) -> Array:
         raise InputError(
             f"No edge has an attribute {layout.weight!r}. Name one that holds counts, or drop weight=."
         )
-    weights = [1 if weight is None else weight for weight in weights]
-    return whole_numbers(weights, name_of, ", or drop weight= to ignore the attribute")
+    counts = np.fromiter((1 if weight is None else weight for weight in weights), object, len(weights))
+    return whole_numbers(counts, name_of, ", or drop weight= to ignore the attribute")
+
+
+def _rows_from_names(layout: Layout, top_nodes: Iterable[Hashable]) -> Array:
+    if isinstance(top_nodes, str) or not isinstance(top_nodes, Iterable):
+        raise InputTypeError(f"top_nodes takes a collection of nodes, not {top_nodes!r}. Pass a list.")
+    names = list(top_nodes)
+    # True and False would otherwise pass for the nodes 1 and 0.
+    if len(names) > 2 and all(isinstance(name, bool | np.bool_) for name in names):
+        raise InputTypeError("top_nodes takes nodes, not a boolean for each. List the nodes of one side.")
+    is_row = np.zeros(len(layout.nodes), bool)
+    is_row[[layout.number(name, "top_nodes") for name in names]] = True
+    return is_row
 
 
 def _rows_from_attribute(layout: Layout, sides: list[Any]) -> Array:
@@ -87,8 +95,8 @@ def _split(reading: Reading, is_row: Array) -> Reading:
         direction = 1 if is_row[sources].all() else -1
         if direction < 0 and is_row[sources].any():
             raise InputError(
-                "This bipartite digraph has arcs in both directions. Pass kind='directed', with groups= set to "
-                "the sides to keep it bipartite, or convert it to an undirected graph."
+                "This bipartite digraph has arcs in both directions. Pass kind='directed', with groups= "
+                "set to the sides to keep it bipartite, or convert it to an undirected graph."
             )
     old = np.argsort(~is_row, kind="stable")
     new = np.argsort(old)

@@ -4,6 +4,7 @@ import copy
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -75,9 +76,9 @@ class Layout:
         try:
             return self._numbers[column][node]
         except (KeyError, TypeError):
-            examples = ", ".join(map(repr, self.nodes[:3]))
+            examples = ", ".join(map(repr, self.nodes[:3])) + ", ..." * (len(self.nodes) > 3)
             raise InputError(
-                f"{what} names {node!r}, which is not a node. The nodes are {examples}, ..."
+                f"{what} names {node!r}, which is not a node. Use the nodes' own names: [{examples}]."
             ) from None
 
     def values(self, source: Any, what: str) -> list[Any]:
@@ -104,9 +105,9 @@ class Layout:
             raise InputTypeError(
                 f"{what} takes a node attribute's name or a mapping from nodes, not {source!r}."
             )
-        if type(source).__name__.endswith("DegreeView"):
-            return dict(source)
         items = list(source)
+        if type(source).__name__.endswith(("DegreeView", "NodeDataView")) or self._pairs_up_nodes(items):
+            return dict(items)
         if items and all(isinstance(item, Set | list) for item in items):
             mapping: dict[Hashable, int] = {}
             for group, members in enumerate(items):
@@ -119,6 +120,16 @@ class Layout:
                 f"{what} has {len(items)} values for {len(self.nodes)} nodes. Give one for each node."
             )
         return {self.distinct_nodes[number]: item for number, item in zip(self.input_order, items)}
+
+    def _pairs_up_nodes(self, items: list[Any]) -> bool:
+        """Whether `items` is one `(node, value)` for each node, as `list(G.degree)` is."""
+        return (
+            len(items) == len(self.nodes)
+            and all(
+                isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], Hashable) for item in items
+            )
+            and {item[0] for item in items} == set(self.nodes)
+        )
 
     def attribute_copier(self) -> Callable[[], tuple[dict[Any, Any], list[dict[Any, Any]]]]:
         """A function that returns fresh graph attributes, and node attributes in the input's order."""
@@ -169,16 +180,27 @@ def _copier(dictionaries: list[dict[Any, Any]]) -> Callable[[dict[Any, Any]], di
     return dict.copy if flat else detached
 
 
-def whole_numbers(values: Any, name_of: Callable[[int], str], way_out: str = "") -> Array:
-    """`values` as int64, or an error in which `name_of(place)` names the first that is not a count."""
-    array = np.asarray(values)
+def _as_float(value: Any) -> float:
+    try:
+        return np.nan if _is_missing(value) else float(value)
+    except OverflowError:
+        return np.inf if value > 0 else -np.inf
+
+
+def whole_numbers(
+    array: Array, name_of: Callable[[int], str], way_out: str = "", instead_of_text: str = ""
+) -> Array:
+    """`array` as int64, or an error in which `name_of(place)` names the first value that is not a count."""
     if array.dtype.kind not in "biuf":
-        for place, value in enumerate(values):
-            if not isinstance(value, numbers.Real | np.bool_) and not _is_missing(value):
-                raise InputTypeError(
-                    f"{name_of(place)} is {value!r}, which is not a number. Use whole numbers."
-                )
-        array = np.array([np.nan if _is_missing(value) else float(value) for value in values])
+        values = array.tolist()
+        if not set(map(type, values)) <= {int, float, np.int64, np.float64}:
+            for place, value in enumerate(values):
+                if not isinstance(value, numbers.Real | np.bool_ | Decimal) and not _is_missing(value):
+                    raise InputTypeError(
+                        f"{name_of(place)} is {value!r}, which is not a number. "
+                        f"Use whole numbers{instead_of_text}."
+                    )
+        array = np.fromiter(map(_as_float, values), float, len(values))
     faults = {
         "is missing (NaN). Fill it in, with 0 if there is no edge.": np.isnan(array),
         "is {}, which is negative. Use whole numbers from 0 up.": array < 0,
@@ -188,5 +210,5 @@ def whole_numbers(values: Any, name_of: Callable[[int], str], way_out: str = "")
     for message, found in faults.items():
         if found.any():
             place = int(found.argmax())
-            raise InputError(f"{name_of(place)} {message.format(array[place])}")
+            raise InputError(f"{name_of(place)} {message.format(str(array[place]).removesuffix('.0'))}")
     return array.astype(np.int64)

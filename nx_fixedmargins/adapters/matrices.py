@@ -27,6 +27,8 @@ def read(matrix: Any, kind: str | None) -> Reading:
             "Space.undirected, Space.directed or Space.bipartite."
         )
     m, n = values.shape
+    if kind != "bipartite" and m != n:
+        _refuse_edge_list(matrix)
     layout = Layout(_settle_kind(kind, m, n), [], m, library, {"dtype": values.dtype})
     layout.nodes = list(range(layout.column_offset + n))
     if library == "pandas":
@@ -43,7 +45,12 @@ def read(matrix: Any, kind: str | None) -> Reading:
         return f"The cell in row {row}, column {column}"
 
     rows, columns, entries = _entries(values)
-    counts = whole_numbers(entries, name_of, ", or pass `matrix > 0` for presence and absence")
+    counts = whole_numbers(
+        entries,
+        name_of,
+        ", or pass `matrix > 0` for presence and absence",
+        ", and move a column of names to the index (read_csv's index_col=0)" * (library == "pandas"),
+    )
     sources, targets = rows, columns + layout.column_offset
     if layout.kind == "undirected":
         _check_symmetric(layout, sources, targets, counts)
@@ -58,6 +65,21 @@ def _as_array(matrix: Any) -> Array:
         return np.asarray(matrix)
     except ValueError:
         raise InputError("The rows of the matrix differ in length. Make them equal.") from None
+
+
+def _refuse_edge_list(matrix: Any) -> None:
+    """Edges between numbered nodes would pass for a table of counts with two columns."""
+    if isinstance(matrix, pd.DataFrame):
+        names = {str(name).lower() for name in matrix.columns}
+        listed = len(names) < 10 and ({"source", "target"} <= names or {"from", "to"} <= names)
+    else:
+        listed = isinstance(matrix, list) and all(isinstance(row, tuple) and len(row) == 2 for row in matrix)
+    if listed:
+        build = "nx.from_pandas_edgelist" if isinstance(matrix, pd.DataFrame) else "nx.Graph or nx.DiGraph"
+        raise InputError(
+            f"This looks like a list of edges, not a matrix. Make a graph of it with {build}, or pass "
+            "kind='bipartite' if it is a table of counts."
+        )
 
 
 def _settle_kind(kind: str | None, m: int, n: int) -> Kind:
@@ -105,7 +127,8 @@ def _take_labels(layout: Layout, frame: Any, values: Array) -> Array:
 
 def _entries(values: Any) -> tuple[Array, Array, Array]:
     if sparse.issparse(values):
-        cells = sparse.coo_array(values)
+        cells = sparse.coo_array(values, copy=True)
+        cells.sum_duplicates()
         return cells.row.astype(np.int64), cells.col.astype(np.int64), cells.data
     rows, columns = np.nonzero(values if values.dtype.kind in "biuf" else np.ones(values.shape))
     return rows, columns, values[rows, columns]
@@ -117,8 +140,8 @@ def _check_symmetric(layout: Layout, sources: Array, targets: Array, counts: Arr
         if len(excess.sources):
             first, second = layout.nodes[excess.sources[0]], layout.nodes[excess.targets[0]]
             raise InputError(
-                f"The matrix is not symmetric: cells ({first!r}, {second!r}) and ({second!r}, {first!r}) differ. "
-                "Make it symmetric, or pass kind='directed'."
+                f"The matrix is not symmetric: cells ({first!r}, {second!r}) and ({second!r}, {first!r}) "
+                "differ. Make it symmetric, or pass kind='directed'."
             )
 
 
@@ -145,7 +168,9 @@ def numpy_writer(layout: Layout, multigraph: bool) -> Writer:
 
 
 def scipy_writer(layout: Layout, multigraph: bool) -> Writer:
-    dtype = _dtype(layout, multigraph)
+    dtype = _dtype(layout, multigraph).newbyteorder("=")
+    if dtype == np.float16:  # SciPy has no such type.
+        dtype = np.dtype(np.float32)
     wanted = layout.native["class"] if layout.library == "scipy" else sparse.csr_array
 
     def write(edges: Edges) -> Any:

@@ -1,6 +1,7 @@
 """networkx graphs, in and out."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -55,6 +56,10 @@ def writer(layout: Layout, multigraph: bool) -> Writer:
     wanted = native["class"] if native.get("parallel") == parallel else plain
     names = layout.distinct_nodes
     ordered = [names[i] for i in layout.input_order]
+    if layout.library == "igraph" and layout.kind == "bipartite":
+        known = layout.node_data or [{}] * len(names)
+        sides = [data | {"bipartite": int(i >= layout.n_rows)} for i, data in enumerate(known)]
+        layout = replace(layout, node_data=sides)
     attributes = layout.attribute_copier()
     weight = layout.weight
 
@@ -82,6 +87,9 @@ def writer(layout: Layout, multigraph: bool) -> Writer:
 
 
 def _as_subclass(subclass: type, graph: Any) -> Any:
-    result = subclass()
+    try:
+        result = subclass()
+    except TypeError:
+        return graph  # Its constructor needs arguments, so not even networkx can copy it.
     result.update(graph)
     return result

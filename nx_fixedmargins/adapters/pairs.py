@@ -1,7 +1,7 @@
 """Node pairs, as users give them, to arrays."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -13,12 +13,22 @@ from nx_fixedmargins.batch import Array, merge_edges
 from nx_fixedmargins.errors import InputError, InputTypeError
 
 
+class NumberedPairs(NamedTuple):
+    """Pairs that have been read already."""
+
+    numbers: Array
+
+
 def read_pairs(layout: Layout, given: Any, what: str) -> Array:
     """Distinct, sorted pairs of node numbers, from a mask or a collection of pairs."""
     if given is None:
         return np.empty((0, 2), np.int64)
+    if isinstance(given, NumberedPairs):
+        return given.numbers
     if isinstance(given, nx.Graph):
         given = given.edges()
+    if type(given).__name__.endswith(("EdgeView", "EdgeDataView")):
+        given = [edge[:2] for edge in given]
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputTypeError(f"{what} takes a list of node pairs or a mask, not {given!r}.")
     if not (isinstance(given, np.ndarray | pd.DataFrame) or sparse.issparse(given)):
@@ -31,7 +41,7 @@ def read_pairs(layout: Layout, given: Any, what: str) -> Array:
 
 
 def _is_mask(layout: Layout, given: Any) -> bool:
-    """Anything with two columns lists pairs, unless it holds booleans or is a 0-1 array of the data's shape."""
+    """Two columns list pairs, unless they hold booleans or are a 0-1 array of the data's shape."""
     if sparse.issparse(given):
         return True
     if isinstance(given, list):
@@ -40,7 +50,9 @@ def _is_mask(layout: Layout, given: Any) -> bool:
     values = np.asarray(given)
     if values.ndim != 2:
         return values.size > 0
-    if values.dtype == bool or values.shape[1] != 2:
+    if values.shape[1] != 2 or (
+        values.size and all(isinstance(cell, bool | np.bool_) for cell in values.flat)
+    ):
         return True
     return values.shape == layout.shape and values.dtype.kind in "iuf" and bool(np.isin(values, (0, 1)).all())
 
@@ -54,18 +66,27 @@ def _read_mask(layout: Layout, mask: Any, what: str) -> tuple[Array, Array]:
             f"The {what} mask has shape {values.shape}, but the data has shape {layout.shape}. "
             "Give a mask of that shape, or a list of node pairs."
         )
+    if values.dtype == object:
+        values = np.where(pd.isna(values), np.nan, values)
     if not np.isin(sparse.coo_array(values).data if sparse.issparse(values) else values, (0, 1)).all():
-        raise InputError(f"The {what} mask has entries other than 0 and 1. Make it boolean.")
+        raise InputError(
+            f"The {what} mask has entries other than 0 and 1. Make it boolean, with none missing."
+        )
     rows, columns = values.nonzero()
-    m, n = layout.shape
-    if isinstance(mask, pd.DataFrame) and (list(mask.index), list(mask.columns)) != (
-        list(range(m)),
-        list(range(n)),
-    ):
+    if isinstance(mask, pd.DataFrame) and _is_labelled(layout, mask):
         as_text = {str(name): name for name in layout.nodes[layout.column_offset :]}
         labelled = zip(mask.index[rows], (as_text.get(str(name), name) for name in mask.columns[columns]))
         return _read_list(layout, list(labelled), what)
+    if "column_nodes" in layout.native:
+        columns = layout.native["column_nodes"][columns]
     return rows, columns + layout.column_offset
+
+
+def _is_labelled(layout: Layout, mask: Any) -> bool:
+    """pandas' default labels, 0 upwards, are positions unless they are the very names of the nodes."""
+    labels = list(mask.index), list(mask.columns)
+    names = set(layout.nodes[: layout.n_rows]), set(layout.nodes[layout.column_offset :])
+    return labels != tuple(list(range(size)) for size in layout.shape) or names == tuple(map(set, labels))
 
 
 def _read_list(layout: Layout, pairs: Any, what: str) -> tuple[Array, Array]:
@@ -83,7 +104,7 @@ def _read_list(layout: Layout, pairs: Any, what: str) -> tuple[Array, Array]:
             numbers[place, 1] < layout.n_rows
         ):
             raise InputError(
-                f"{what} holds the pair {(first, second)!r}, whose nodes are on the same side. Pair a row with a "
-                f"column (the first column is node {layout.nodes[-layout.shape[1]]!r}), or give a mask."
+                f"{what} holds the pair {(first, second)!r}, whose nodes are on the same side. Pair a row "
+                f"with a column (the first is node {layout.nodes[-layout.shape[1]]!r}), or give a mask."
             )
     return numbers[:, 0], numbers[:, 1]

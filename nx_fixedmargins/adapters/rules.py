@@ -23,8 +23,8 @@ def constrain_data(reading: Reading, rules: RuleKeywords) -> tuple[Constraints, 
     is_loop = (sources == targets) & (counts > 0)
     if loops is None and is_loop.any():
         raise InputError(
-            f"Node {layout.nodes[sources[is_loop][0]]!r} has a self-loop. Pass loops=True to allow loops in the "
-            "null model, or loops=False to drop them from the data."
+            f"Node {layout.nodes[sources[is_loop][0]]!r} has a self-loop. Pass loops=True to allow loops "
+            "in the null model, or loops=False to drop them from the data."
         )
     _check_size(counts.sum())
     edges = merge_edges(
@@ -97,10 +97,8 @@ def _constrain(
         raise InfeasibleError(
             f"The pair {pair!r} is both required and forbidden. Remove it from one of them."
         )
-    if rules.get("groups") is None:
+    if observed is None or rules.get("groups") is None:
         return space
-    if observed is None:
-        raise InputError("groups keeps edge totals as observed, so it needs a graph. Use Space.from_graph.")
     groups = _groups(layout, rules["groups"])
     return replace(
         space, groups=groups, group_totals=count_between_groups(observed, groups, directed=space.directed)

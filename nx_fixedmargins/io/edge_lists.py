@@ -1,5 +1,6 @@
 """Edge lists in delimited text. Names stay text."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -31,21 +32,32 @@ def _is_number(cell: str) -> bool:
     return cell.lstrip("-").replace(".", "", 1).isdigit()
 
 
+def _without_titles(rows: list[Row]) -> list[Row]:
+    """Drop leading lines that hold one cell, unless it is a node: that is an edge with an end missing."""
+    nodes = {cell for _, cells in rows if all(cells[:2]) and len(cells) > 1 for cell in cells[:2]}
+    for place, (_, (first, *others)) in enumerate(rows):
+        if any(others) or first in nodes or _is_number(first):
+            return rows[place:]
+    return []
+
+
 def _split_header(rows: list[Row], header: bool | None) -> tuple[list[str], tuple[int, int], list[Row]]:
     """The column names, the places of the two ends, and the rows of edges."""
     for place, (_, cells) in enumerate(rows[: 0 if header is False else _LINES_ABOVE_HEADER]):
         names = [_plain(cell) for cell in cells]
         for first, second in _HEADERS:
             if first in names and second in names:
-                return names, (names.index(first), names.index(second)), rows[place + 1 :]
-    while rows and sum(map(bool, rows[0][1])) < 2:
-        rows = rows[1:]
+                # Files that were joined end to end repeat their header.
+                edges = [row for row in rows[place + 1 :] if row[1] != cells]
+                return names, (names.index(first), names.index(second)), edges
+    rows = _without_titles(rows)
     if header is None and len(rows) > 1:
         top, nodes = rows[0][1][:2], {cell for _, cells in rows[1:] for cell in cells[:2]}
         if not nodes.intersection(top) and not all(map(_is_number, top)):
             if not all(map(_is_number, nodes)):
                 raise InputError(
-                    f"Line {rows[0][0]} ({', '.join(top)}) may be a header or an edge. Pass --header or --no-header."
+                    f"Line {rows[0][0]} ({', '.join(top)}) may be a header or an edge. "
+                    "Pass --header or --no-header."
                 )
             header = True
     return (
@@ -60,11 +72,9 @@ def read_edge_list(
     names, (source, target), rows = _split_header(read_rows(path), header)
     if not rows:
         raise InputError(f"{path} holds no edges. Give one edge on each line: source,target.")
-    if names and (source, target) == (0, 1) and tuple(names[:2]) not in _HEADERS and len(names) > 3:
-        if all(_is_number(cell) for _, cells in rows for cell in cells[1:] if cell):
-            raise InputError(
-                f"{path} looks like a matrix. If it is an edge list, name its columns source and target."
-            )
+    if (names[source : source + 1] + names[target : target + 1]) not in map(list, _HEADERS):
+        _refuse_other_tables(path, names, rows)
+    _refuse_ragged(path, names, rows)
     if weight is not None and _plain(weight) not in names:
         raise InputError(
             f"{path} has no column {weight!r}; its header names {', '.join(names) or 'nothing'}."
@@ -75,6 +85,7 @@ def read_edge_list(
             raise InputError(f"Line {number} of {path} has no two nodes. Complete it, or remove it.")
         attributes = {} if weight is None else {"weight": _count(cells, names.index(_plain(weight)), number)}
         graph.add_edge(cells[source], cells[target], **attributes)
+    _refuse_twin_numbers(graph)
     if multigraph is None:
         _refuse_repeats([(cells[source], cells[target]) for _, cells in rows], directed, weight is not None)
     if multigraph or weight is not None:
@@ -82,8 +93,47 @@ def read_edge_list(
     return nx.DiGraph(graph) if directed else nx.Graph(graph)
 
 
+def _refuse_other_tables(path: str | Path, names: list[str], rows: list[Row]) -> None:
+    """Without a known header the first two columns are the ends, which is wrong for these layouts."""
+    if names:
+        is_matrix = len(names) > 3 and all(
+            _is_number(cell) for _, cells in rows for cell in cells[1:] if cell
+        )
+    else:
+        is_matrix = len(rows) > 2 and all(len(cells) > 2 and {*cells} <= {"0", "1"} for _, cells in rows)
+    if is_matrix or names[:1] == [""]:
+        layout = "looks like a matrix" if is_matrix else "begins with a column that has no name"
+        raise InputError(f"{path} {layout}. If it is an edge list, name its columns source and target.")
+
+
+def _refuse_ragged(path: str | Path, names: list[str], rows: list[Row]) -> None:
+    """Extra cells come from an adjacency list, row names, or a delimiter inside a name."""
+
+    def width(cells: list[str]) -> int:
+        # networkx's write_edgelist ends each line with a dictionary of attributes.
+        return next((place for place, cell in enumerate(cells) if place > 1 and cell[:1] == "{"), len(cells))
+
+    expected = len(names) or max(2, min(width(cells) for _, cells in rows))
+    for number, cells in rows:
+        if any(cells[expected : width(cells)]):
+            other = "the header" if names else "another line"
+            raise InputError(
+                f"Line {number} of {path} has {width(cells)} cells, and {other} has {expected}. Give one "
+                "edge on each line, the same columns on all, and quote names that hold the delimiter."
+            )
+
+
+def _refuse_twin_numbers(graph: Any) -> None:
+    for node in graph:
+        whole = node.removesuffix(".0")
+        if whole != node and whole.isdecimal() and whole in graph:
+            raise InputError(f"Both {whole} and {node} name a node. If they are one, write it one way.")
+
+
 def _count(cells: list[str], place: int, number: int) -> int:
     cell = cells[place] if place < len(cells) else ""
+    if re.fullmatch(r"\d+(\.\d*)?[eE][+-]?\d+", cell) and float(cell).is_integer():
+        return int(float(cell))
     whole, _, fraction = cell.replace(",", ".").partition(".")
     # Three digits after a mark may as well be thousands.
     if not whole.isdecimal() or fraction.strip("0") or len(fraction) == 3:

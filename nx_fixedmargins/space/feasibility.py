@@ -63,11 +63,12 @@ def _refuse(space: Constraints, condition: str, what: str, demand: Array, supply
     k = int(broken[0])
     subject = f"the largest {what} is" if k == 0 else f"the {k + 1} largest {what}s sum to"
     relaxations = ["multigraph=True"] * (not space.multigraph)
-    relaxations += ["a larger max_multiplicity"] * (space.multigraph and space.cap < demand[k])
+    relaxations += ["a larger max_multiplicity"] * (space.multigraph and space.cap < int(demand[k]))
     relaxations += ["loops=True"] * (not space.loops and not space.bipartite)
+    ways_out = "".join(f", or try {way}" for way in relaxations)
     raise InfeasibleError(
         f"No graph has these degrees. They break the {condition} condition: {subject} {demand[k]}, but there "
-        f"is room for at most {supply[k]}. Check the degrees{''.join(f', or try {way}' for way in relaxations)}."
+        f"is room for at most {supply[k]}. Check the degrees{ways_out}."
     )
 
 
@@ -88,8 +89,9 @@ def _check_two_sided(space: Constraints) -> None:
     if loopless and space.cap > 1 and (space.rows + space.columns > space.n_edges).any():
         busiest = int((space.rows + space.columns).max())
         raise InfeasibleError(
-            f"No graph has these degrees. They break the Hakimi condition: one node has {busiest} arc ends, but "
-            f"there are only {space.n_edges} arcs, and none may be a loop. Check the degrees, or try loops=True."
+            f"No graph has these degrees. They break the Hakimi condition: one node has {busiest} arc ends, "
+            f"but there are only {space.n_edges} arcs, and none may be a loop. Check the degrees, or try "
+            "loops=True."
         )
     loopless = loopless and space.cap == 1
     order = np.lexsort((space.columns, space.rows))[::-1] if loopless else np.argsort(-space.rows)
