@@ -21,8 +21,10 @@ from nx_fixedmargins.samplers.base import Sampler
 from nx_fixedmargins.samplers.choice import CHEAP_WORK, EXACT_WORK, SMALL_SPACE, Planner
 from nx_fixedmargins.samplers.exact.enumeration import Enumeration, EnumerationSampler
 from nx_fixedmargins.samplers.importance.sampler import ImportanceSampler, run_pilot
+from nx_fixedmargins.samplers.importance.scheme import schemes_for
 from nx_fixedmargins.samplers.markov.ladder import Ladder
 from nx_fixedmargins.space.asymptotic import is_sparse, log_asymptotic_count
+from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.space.description import describe_set
 
 _METHODS = ("auto", "exact", "sis", "enumerate", "asymptotic")
@@ -31,6 +33,7 @@ _MOST_KEPT, _MOST_VISITED = 100_000_000, 3_000_000_000
 #: Below this share of importance draws that meet the global rules, a ladder of chains does better.
 _WORKABLE_ACCEPTANCE = 0.05
 _LARGE_WIDTH = 2000
+_ROUGH = 0.25
 _WAY_OUT = "Raise n_samples, and compare the estimates of several proposals and seeds."
 
 
@@ -62,89 +65,78 @@ def count_space(
     planner: Planner, method: str, n_samples: int, execution: Execution, proposal: str | None = None
 ) -> Count:
     planner = replace(planner, space=replace(planner.space, stub_labeled=False))
-    found = _count(planner, method, n_samples, execution, proposal, describe_set(planner.space))
-    if found.method == "mcmc" and found.relative_stderr > 0.25:
-        warn(
-            f"The count is rough: its relative standard error is {found.relative_stderr:.2g}. Raise n_samples."
-        )
-    return found
-
-
-def _count(
-    planner: Planner, method: str, n_samples: int, execution: Execution, proposal: str | None, words: str
-) -> Count:
     if method == "asymptotic":
-        return _approximate(planner, words)
+        return _approximate(planner.space)
     if method == "enumerate":
         _expected_size(planner, execution, _MOST_VISITED)
-        return _by_enumeration(planner, math.inf, words)  # type: ignore[return-value]
-    if method in ("auto", "exact"):
-        exact = _exactly(planner, 2 * CHEAP_WORK if method == "auto" else EXACT_WORK, words)
-        if exact is not None:
-            return exact
-        if method == "exact":
-            raise planner.refuse_exact(
-                "method='sis' (importance sampling, SIS), which gives a standard error"
-            )
+        found = _by_enumeration(planner, math.inf)
+    else:
+        found = (
+            None if method == "sis" else _exactly(planner, 2 * CHEAP_WORK if method == "auto" else EXACT_WORK)
+        )
+    if found is not None:
+        return found
+    if method == "exact":
+        raise planner.refuse_exact("method='sis' (importance sampling, SIS), which gives a standard error")
     require_room(n_samples, 0)
-    return _estimate(planner, n_samples, execution, proposal, words)
+    return _estimate(planner, n_samples, execution, proposal)
 
 
-def _exactly(planner: Planner, budget: float, words: str) -> Count | None:
+def _exactly(planner: Planner, budget: float) -> Count | None:
     if not planner.has_only_degrees:
-        return _by_enumeration(planner, 2 * budget, words) if planner.space.n_cells < budget / 100 else None
+        return _by_enumeration(planner, 2 * budget) if planner.space.n_cells < budget / 100 else None
     recursion = planner.recursion(budget)
-    return None if recursion is None else counts.exact_count(recursion.count(), "exact", words)
+    return (
+        None
+        if recursion is None
+        else counts.exact_count(recursion.count(), "exact", describe_set(planner.space))
+    )
 
 
-def _by_enumeration(planner: Planner, budget: float, words: str) -> Count | None:
+def _by_enumeration(planner: Planner, budget: float) -> Count | None:
     enumeration = Enumeration(planner.space)
     total = sum(len(batch.sizes) for batch in enumeration.batches(budget=budget))
     if enumeration.finished and not total:
         raise planner.empty()
-    return counts.exact_count(total, "enumerate", words) if enumeration.finished else None
+    return (
+        counts.exact_count(total, "enumerate", describe_set(planner.space)) if enumeration.finished else None
+    )
 
 
-def _approximate(planner: Planner, words: str) -> Count:
-    space = planner.space
+def _approximate(space: Constraints) -> Count:
     if space.global_rules:
-        raise MethodError(
-            f"method='asymptotic' has no formula for {' or '.join(space.global_rules)}. Use method='auto' or 'sis'."
-        )
+        rules = " or ".join(space.global_rules)
+        raise MethodError(f"method='asymptotic' has no formula for {rules}. Use method='auto' or 'sis'.")
     if not is_sparse(space):
         warn(
-            "The asymptotic formula holds for sparse graphs without hubs, and may be far off here. Use method='auto'."
+            "The asymptotic formula is for sparse graphs without hubs, and may be far off here. Use method='auto'."
         )
     formula = "Bender and Canfield's formula" if space.undirected else "Bender's formula"
-    return counts.approximate_count(log_asymptotic_count(space), formula, words)
+    return counts.approximate_count(log_asymptotic_count(space), formula, describe_set(space))
 
 
-def _estimate(
-    planner: Planner, n_samples: int, execution: Execution, proposal: str | None, words: str
-) -> Count:
+def _estimate(planner: Planner, n_samples: int, execution: Execution, proposal: str | None) -> Count:
     space, seed = planner.space, planner.seed
-    if not space.global_rules:
-        pilot = run_pilot(space, n_samples, seed, proposal)
-    else:
-        member, relaxed = planner.member, space.without_global_rules()
-        pilot = run_pilot(relaxed, n_samples, seed, proposal).under(space, seed)
+    pilot = run_pilot(space.without_global_rules(), n_samples, seed, proposal)
+    if space.global_rules:
+        pilot = pilot.under(space, seed)
         if pilot.acceptance < _WORKABLE_ACCEPTANCE:
-            whole = _count(
-                replace(planner, space=relaxed),
-                "sis" if proposal else "auto",
-                n_samples,
-                execution,
-                proposal,
-                words,
-            )
-            ladder, results = Ladder(space, member, n_samples, seed), list[BlockResult]()
-            execution.run(Job(ladder, None), results)
-            readings = np.array([[part[1] for part in result.parts] for result in results])
-            share = counts.ladder_share(readings, ladder.penalties)
-            return counts.narrowed_count(whole, *share, space.global_rules, seed, words)
-    return collect(
-        ImportanceSampler(pilot, n_samples, seed), None, execution, lambda draws: checked_count(draws, words)
-    )
+            return _by_ladder(planner, n_samples, execution, proposal)
+    sampler, words = ImportanceSampler(pilot, n_samples, seed), describe_set(space)
+    return collect(sampler, None, execution, lambda draws: checked_count(draws, words))
+
+
+def _by_ladder(planner: Planner, n_samples: int, execution: Execution, proposal: str | None) -> Count:
+    space, seed = planner.space, planner.seed
+    ladder, results = Ladder(space, planner.member, n_samples, seed), list[BlockResult]()
+    relaxed = replace(planner, space=space.without_global_rules())
+    whole = count_space(relaxed, "sis" if proposal else "auto", n_samples, execution, proposal)
+    execution.run(Job(ladder, None), results)
+    readings = np.array([[part[1] for part in result.parts] for result in results])
+    log_share, stderr = counts.ladder_share(readings, ladder.penalties)
+    if stderr > _ROUGH:
+        warn(f"The count is rough: its relative standard error is {stderr:.2g}. Raise n_samples.")
+    return counts.narrowed_count(whole, log_share, stderr, space.global_rules, seed, describe_set(space))
 
 
 def checked_count(draws: Draws, words: str) -> Count:
@@ -153,37 +145,35 @@ def checked_count(draws: Draws, words: str) -> Count:
     return counts.estimated_count(draws, words)
 
 
-def _rough_log10(planner: Planner) -> float:
-    """The size of a space without global rules, quickly."""
-    space = replace(planner.space, stub_labeled=False)
-    if space.width > _LARGE_WIDTH and is_sparse(space):
-        return log_asymptotic_count(space) / math.log(10)
-    recursion = planner.recursion(CHEAP_WORK)
+def _rough_log10(space: Constraints, seed: int) -> float:
+    """The size of a space without global rules, quickly; infinite if it is too large even for that."""
+    if min(scheme.cost for scheme in schemes_for(space)) > CHEAP_WORK:
+        formula = log_asymptotic_count(space) / math.log(10)
+        return formula if formula > math.log10(_MOST_VISITED) else math.inf
+    recursion = Planner(space, seed).recursion(CHEAP_WORK)
     if recursion is not None:
         return math.log10(recursion.count())
-    try:
-        return run_pilot(space, 1, planner.seed).log_mean / math.log(10)
-    except MethodError:
-        return log_asymptotic_count(space) / math.log(10)
+    return run_pilot(space, 1, seed).log_mean / math.log(10)
 
 
 def _expected_size(planner: Planner, execution: Execution, most: int) -> int:
-    """About how many graphs an enumeration would give; an error if that, or the search for them, is too much."""
-    space = planner.space
+    """About how many graphs an enumeration would go through; an error if that is over `most`."""
+    space = replace(planner.space, stub_labeled=False)
     members = planner.members(SMALL_SPACE, CHEAP_WORK)
     if members is not None:
         return len(members.sizes)
-    size = _rough_log10(replace(planner, space=space.without_global_rules()))
     # The search drops a graph for its groups as it goes, but for the other rules only when it is complete.
     if space.groups is not None and space.width <= _LARGE_WIDTH:
-        grouped = replace(space, mutuals=None, connected=False, stub_labeled=False)
-        size = _count(replace(planner, space=grouped), "auto", 1000, execution, None, "").log10
+        searched = replace(space, mutuals=None, connected=False)
+        size = count_space(replace(planner, space=searched), "auto", 1000, execution).log10
+    else:
+        searched = space.without_global_rules()
+        size = _rough_log10(searched, planner.seed)
     if size > math.log10(most):
-        unchecked = " and ".join(
-            rule for rule in space.global_rules if rule != "groups" or space.width > _LARGE_WIDTH
-        )
+        amount = f"about {counts.scientific(size)}" if math.isfinite(size) else "a vast number of"
+        unchecked = " and ".join(rule for rule in space.global_rules if rule not in searched.global_rules)
         raise MethodError(
-            f"This space holds about {counts.scientific(size)} graphs{unchecked and f' before {unchecked} is checked'}, "
+            f"This space holds {amount} graphs{unchecked and f' before checking {unchecked}'}, "
             f"too many to enumerate: the limit is {most:,}. Use method='auto'."
         )
     return round(10**size)

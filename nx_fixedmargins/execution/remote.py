@@ -61,7 +61,8 @@ def _submitter(executor: Any, job: Job, cleanup: ExitStack) -> Callable[[int], A
 def run_remotely(executor: Any, job: Job, results: list[BlockResult], progress: Progress) -> None:
     finished: queue.SimpleQueue[int] = queue.SimpleQueue()
     with ExitStack() as cleanup:
-        submit, futures = _submitter(executor, job, cleanup), {}
+        submit = _submitter(executor, job, cleanup)
+        futures: dict[int, Any] = {}
         cleanup.callback(lambda: [future.cancel() for future in futures.values()])
         for block in range(len(results)):
             futures[block] = submit(block)

@@ -80,7 +80,7 @@ def after(change: Callable[[Batch], Batch], part: Measure) -> Measure:
 def constant(values: Sequence[float]) -> Measure:
     """Values that the degrees fix."""
     row = np.array([values], float)
-    return Measure("", lambda: lambda batch: row.repeat(len(batch.sizes), axis=0), cost=1)
+    return Measure("", lambda: lambda batch: np.full((row.shape[1], len(batch.sizes)), row.T).T, cost=1)
 
 
 def finite(values: Array, message: str) -> Array:

@@ -9,6 +9,7 @@ from nx_fixedmargins.batch import Array, Batch, Edges, new_batch, select
 from nx_fixedmargins.execution.cancel import CALL_WORK, checkpoint
 from nx_fixedmargins.execution.memory import require_memory
 from nx_fixedmargins.samplers.base import Sampler, Tally, batch_size
+from nx_fixedmargins.samplers.exact.endings import new_endings
 from nx_fixedmargins.samplers.exact.search_tree import FINISHED, N_FOUND, Tree, search
 from nx_fixedmargins.samplers.filters import are_members, log_null_weights
 from nx_fixedmargins.space.constraints import Constraints
@@ -21,13 +22,16 @@ class Enumeration:
     """A search in progress. Its batches carry the null model's log weights."""
 
     def __init__(self, space: Constraints) -> None:
-        n_cells = np.count_nonzero(space.rows) * np.count_nonzero(space.columns)
+        n_cells = int(np.count_nonzero(space.rows) * np.count_nonzero(space.columns))
         require_memory(
             _BYTES_A_CELL * n_cells + 8 * space.n_cells, "Enumerating this space", "Draw from it with sample."
         )
         self.space = space
         self._filter = replace(space, groups=None, group_totals=None)
         self._tree = _plant(space)
+        # Totals between groups, and edges added to required ones, depend on more than the degrees left.
+        memorable = space.groups is None and (space.cap == 1 or not len(space.required))
+        self._endings = new_endings(self._tree.remaining, memorable)
         self._step_cost = 20 + 2 * len(self._tree.remaining)
         #: Nominal nanoseconds so far.
         self.work = 0.0
@@ -43,10 +47,10 @@ class Enumeration:
         while not self.finished and self.work < budget:
             checkpoint()
             steps = int(min(CALL_WORK, budget / 4) // self._step_cost) + 1
-            search(self._tree, buffer, steps)
+            search(self._tree, self._endings, buffer, steps)
             found = int(self._tree.cursor[N_FOUND])
             self.work += (
-                found * (100 + 4 * space.width) if found == len(buffer.sizes) else steps * self._step_cost
+                found * (30 + 3 * space.width) if found == len(buffer.sizes) else steps * self._step_cost
             )
             batch = select(buffer, slice(found))
             if self._filter.global_rules:
@@ -105,7 +109,7 @@ def _plant(space: Constraints) -> Tree:
         own[rows] = np.arange(len(rows))
     groups, budget = np.zeros(0, np.int32), np.zeros((0, 0), np.int32)
     if space.groups is not None and space.group_totals is not None:
-        required = Edges(*space.required.T, np.ones(len(space.required), np.int32))
+        required = Edges(space.required[:, 0], space.required[:, 1], np.ones(len(space.required), np.int32))
         groups = space.groups
         budget = space.group_totals - count_between_groups(required, groups, directed=space.directed)
     return Tree(
@@ -123,7 +127,7 @@ def _plant(space: Constraints) -> Tree:
         candidates=np.zeros((len(rows), len(columns) + 1, 5), np.int32),
         n_candidates=np.zeros(len(rows), np.int64),
         stack=np.zeros((space.width + 2, 4), np.int64),
-        ends=np.zeros((2, space.width + 2), np.int32),
+        ends=np.zeros((3, space.width + 2), np.int32),
         histogram=np.zeros(int(supplies.max(initial=0)) + 1 if space.cap == 1 else 0, np.int64),
         cursor=np.zeros(4, np.int64),
         symmetric=space.undirected,

@@ -6,8 +6,20 @@ stack holds one entry for each edge so far. Required pairs have been taken off t
 
 from typing import NamedTuple
 
+import numpy as np
+
 from nx_fixedmargins.batch import Array, Batch
 from nx_fixedmargins.compiled.jit import helper, kernel, routine
+from nx_fixedmargins.samplers.exact.endings import (
+    END,
+    ENDING_DEPTH,
+    NEXT,
+    Endings,
+    finish_recording,
+    recall,
+    record,
+    replay,
+)
 
 #: Fields of a candidate: its column; the fewest and most edges for it; the same for it and all after it.
 COLUMN, LEAST, MOST, LEAST_ONWARDS, MOST_ONWARDS = range(5)
@@ -37,7 +49,7 @@ class Tree(NamedTuple):
     candidates: Array
     n_candidates: Array
     stack: Array
-    #: The stack's edges, as source and target nodes.
+    #: The stack's edges, as rows of sources, targets and counts.
     ends: Array
     histogram: Array
     cursor: Array
@@ -48,17 +60,26 @@ class Tree(NamedTuple):
 
 
 @kernel
-def search(tree: Tree, batch: Batch, most_steps: int) -> None:
+def search(tree: Tree, endings: Endings, batch: Batch, most_steps: int) -> None:
     """Write further graphs, until the batch is full, the steps are spent or there are none."""
-    depth, found = tree.cursor[DEPTH], 0
+    depth, found, memo = tree.cursor[DEPTH], 0, endings.tally
     if not tree.cursor[STARTED]:
         tree.cursor[STARTED] = 1
         if not _open_row(tree, 0, 0):
-            _write(tree, batch, 0, 0)
+            batch.sizes[0] = _write(tree, batch, 0, 0)
             depth, found = -1, 1
     for _ in range(most_steps):
         if depth < 0 or found == len(batch.sizes):
             break
+        if memo[NEXT] < memo[END]:
+            size = _write(tree, batch, found, depth + 1)
+            batch.sizes[found] = replay(
+                endings, batch.sources[found], batch.targets[found], batch.counts[found], size
+            )
+            found += 1
+            continue
+        if depth < memo[ENDING_DEPTH]:
+            finish_recording(endings)
         entry = tree.stack[depth]
         row = entry[ROW]
         if not _next_option(tree, depth):
@@ -70,11 +91,15 @@ def search(tree: Tree, batch: Batch, most_steps: int) -> None:
             _set(tree.stack[depth], row, entry[POSITION] + 1, need)
         elif _is_tested(tree, row) and not _can_finish(tree, row):
             depth = _skip_worse(tree, depth)
+        elif recall(endings, tree.remaining, row + 1, depth + 1):
+            continue
         elif _open_row(tree, row + 1, depth + 1):
             depth += 1
         else:
-            _write(tree, batch, found, depth + 1)
+            batch.sizes[found] = _write(tree, batch, found, depth + 1)
             found += 1
+            if memo[ENDING_DEPTH] >= 0:
+                record(endings, tree.ends, depth + 1)
     tree.cursor[DEPTH], tree.cursor[FINISHED], tree.cursor[N_FOUND] = depth, depth < 0, found
 
 
@@ -155,6 +180,7 @@ def _place(tree: Tree, depth: int, amount: int) -> None:
     """Change the number of edges of a stack entry."""
     entry = tree.stack[depth]
     change, entry[AMOUNT] = amount - entry[AMOUNT], amount
+    tree.ends[2, depth] = amount
     tree.remaining[tree.candidates[entry[ROW], entry[POSITION], COLUMN]] -= change
     if tree.symmetric:
         tree.remaining[entry[ROW]] -= change
@@ -235,26 +261,21 @@ def _skip_worse(tree: Tree, depth: int) -> int:
 
 
 @helper
-def _write(tree: Tree, batch: Batch, draw: int, n_entries: int) -> None:
-    sources, targets, counts = batch.sources[draw], batch.targets[draw], batch.counts[draw]
+def _write(tree: Tree, batch: Batch, draw: int, n_entries: int) -> int:
+    """Write the required edges and those on the stack; return their number."""
+    sources, targets, counts, ends = batch.sources[draw], batch.targets[draw], batch.counts[draw], tree.ends
     size = len(tree.required)
     for edge in range(size):
         sources[edge], targets[edge], counts[edge] = tree.required[edge, 0], tree.required[edge, 1], 1
-    if tree.simple:
-        sources, targets = sources[size:], targets[size:]
-        for depth in range(n_entries):
-            sources[depth], targets[depth] = tree.ends[0, depth], tree.ends[1, depth]
-        size += n_entries
-    for depth in range(0 if tree.simple else n_entries):
-        entry = tree.stack[depth]
-        pinned = tree.pinned[entry[ROW], tree.candidates[entry[ROW], entry[POSITION], COLUMN]]
-        if pinned:
-            counts[pinned - 1] += entry[AMOUNT]
-        else:
-            sources[size], targets[size], counts[size] = (
-                tree.ends[0, depth],
-                tree.ends[1, depth],
-                entry[AMOUNT],
-            )
-            size += 1
-    batch.sizes[draw] = size
+    merges = size > 0 and not tree.simple
+    for depth in range(n_entries):
+        if merges:
+            row, position = tree.stack[depth, ROW], tree.stack[depth, POSITION]
+            pinned = tree.pinned[row, tree.candidates[row, position, COLUMN]]
+            if pinned:
+                counts[pinned - 1] += ends[2, depth]
+                continue
+        place = np.uint64(size)
+        sources[place], targets[place], counts[place] = ends[0, depth], ends[1, depth], ends[2, depth]
+        size += 1
+    return size

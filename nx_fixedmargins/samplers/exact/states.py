@@ -228,7 +228,7 @@ def _find_or_add(setting: Setting, states: States, runs: Array) -> int:
                 and states.runs[first + run, SIZE] == runs[run, SIZE]
             )
         if same:
-            return np.int64(state)
+            return int(state)
         cell = (cell + 1) & (len(states.table) - 1)
     if not _may_have_graphs(setting, states, runs, total):
         return -1

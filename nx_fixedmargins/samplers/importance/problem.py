@@ -226,17 +226,18 @@ def allocate(problem: Problem) -> tuple[Work, Items]:
     n_keys = max(n, int(problem.supplies.max(initial=0)) if problem.pooled else 0) + 2
     shape = table_shape(problem)
     work = Work(
-        *np.zeros((5, n), np.int64),
-        *np.zeros((2, n_keys), np.int64),
-        np.full(n, problem.cap, np.int64),
-        np.zeros(n, np.int64),
-        problem.outlook.copy(),
-        np.zeros(n_keys, np.int64),
-        np.zeros(n_keys),
-        np.zeros(len(problem.demands)),
-        np.zeros((2, n + 2), np.int64),
+        **{
+            name: np.zeros(n, np.int64)
+            for name in ("remaining", "identity", "number", "order", "place", "pinned")
+        },
+        **{name: np.zeros(n_keys, np.int64) for name in ("bound", "barred", "item_of")},
+        limit=np.full(n, problem.cap, np.int64),
+        outlook=problem.outlook.copy(),
+        receiver_odds=np.zeros(n_keys),
+        pivot_odds=np.zeros(len(problem.demands)),
+        scratch=np.zeros((2, n + 2), np.int64),
     )
-    return work, Items(*np.zeros((7, shape[0]), np.int64), np.zeros(shape), np.zeros(shape))
+    return work, Items._make([*np.zeros((7, shape[0]), np.int64), np.zeros(shape), np.zeros(shape)])
 
 
 def nothing_given() -> Given:

@@ -23,7 +23,6 @@ from nx_fixedmargins.samplers.importance.problem import (
     Problem,
     Work,
 )
-
 from nx_fixedmargins.space.constraints import UNLIMITED
 
 #: Odds stay within these, so that every feasible choice keeps a chance.

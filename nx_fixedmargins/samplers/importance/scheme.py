@@ -1,5 +1,7 @@
 """One way to sample a space sequentially: a proposal, an orientation, and pooled or single receivers."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from nx_fixedmargins.batch import Array, Batch, Edges, new_batch, select
@@ -83,7 +85,7 @@ class Scheme:
         def attempt(rng: Array, batch: Batch) -> None:
             at_once = len(batch.sizes) if len(cuts) == 2 else 1
             for draw in range(0, len(batch.sizes), at_once):
-                for first, end in zip(cuts, cuts[1:]):
+                for first, end in pairwise(cuts):
                     checkpoint()
                     take_turns(
                         problem,

@@ -52,7 +52,10 @@ def deal_rows(rng: Array, pool: Array, row: Array, hand: Array) -> bool:
     if fewer == 0:
         return False
     if size <= 64:
-        hand[0], hand[1] = deal_word(rng, ~ZERO >> np.uint64(64 - size), bit(share) - ONE) ^ (bit(share) - ONE), ZERO
+        hand[0], hand[1] = (
+            deal_word(rng, ~ZERO >> np.uint64(64 - size), bit(share) - ONE) ^ (bit(share) - ONE),
+            ZERO,
+        )
         flip = ZERO
     else:
         for word in range(size // 64 + 2):

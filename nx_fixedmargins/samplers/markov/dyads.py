@@ -55,7 +55,9 @@ class DyadChain(Chain):
         n, words = self._shape
         bits = np.array([pack(*edges[:2], self._shape), pack(*edges[1::-1], self._shape)])
         pool, hand = np.zeros((2, words + 16), np.uint64)
-        return _State(bits, *self._tables, pool, hand, bits[0].copy(), np.zeros(n, np.int64), np.zeros(n, bool))
+        return _State(
+            bits, *self._tables, pool, hand, bits[0].copy(), np.zeros(n, np.int64), np.zeros(n, bool)
+        )
 
     def run(self, state: _State, rng: Array, steps: int, batch: Batch, n_draws: int) -> None:
         _run(state, rng, steps, batch, n_draws)
@@ -125,7 +127,9 @@ def _trade_word(rng: Array, ours: Array, theirs: Array, i: np.uint64, j: np.uint
 
 
 @helper
-def _deal(state: _State, rng: Array, ours: Array, theirs: Array, i: np.uint64, j: np.uint64, which: int) -> bool:
+def _deal(
+    state: _State, rng: Array, ours: Array, theirs: Array, i: np.uint64, j: np.uint64, which: int
+) -> bool:
     """Leave in `pool` the arcs that change hands, if any can."""
     for word in range(ours.shape[1]):
         state.pool[word] = _pool(ours, theirs, i, j, word, which)
@@ -135,7 +139,9 @@ def _deal(state: _State, rng: Array, ours: Array, theirs: Array, i: np.uint64, j
 
 
 @helper
-def _trade_rows(state: _State, rng: Array, ours: Array, theirs: Array, i: np.uint64, j: np.uint64, whole: bool) -> None:
+def _trade_rows(
+    state: _State, rng: Array, ours: Array, theirs: Array, i: np.uint64, j: np.uint64, whole: bool
+) -> None:
     for which in range(_WHOLE if whole else _ALIKE, _ALL if whole else _WHOLE):
         for word in range(ours.shape[1] if _deal(state, rng, ours, theirs, i, j, which) else 0):
             _move(ours, theirs, i, j, word, state.pool[word])
@@ -161,7 +167,10 @@ def _excursion(state: _State, rng: Array) -> None:
             if _deal(state, rng, out, into, i, j, _ALL):
                 gain = _mutuals_gained(state, i) + _mutuals_gained(state, j)
                 if uniform(rng) < math.exp(_PENALTY * (abs(excess) - abs(excess + gain))):
-                    excess, n_saved = excess + gain, _save(state, _save(state, n_saved, np.int64(i)), np.int64(j))
+                    excess, n_saved = (
+                        excess + gain,
+                        _save(state, _save(state, n_saved, np.int64(i)), np.int64(j)),
+                    )
                     for word in range(out.shape[1]):
                         _move(out, into, i, j, word, state.pool[word])
         if excess == 0:

@@ -6,8 +6,6 @@ pairs. The share is P_top(V = 0) Z(top) / Z(0), and each ratio of neighbouring Z
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from nx_fixedmargins.batch import Array, Batch, Edges, new_batch
 from nx_fixedmargins.execution.seeds import Purpose, stream
 from nx_fixedmargins.samplers.base import Sampler, Tally

@@ -17,7 +17,7 @@ _LOW = 0xFFFFFFFF
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 #: Moves are chosen this many ahead, so that their memory is on its way when they are made.
 _AHEAD = 16
-_UNCACHED_EDGES = 30_000
+UNCACHED_EDGES = 30_000
 
 
 class _State(NamedTuple):
@@ -30,6 +30,7 @@ class _State(NamedTuple):
     n_nodes: int
     symmetric: bool
     loopless: bool
+    prefetches: bool
 
 
 class SwapChain(Chain):
@@ -39,7 +40,7 @@ class SwapChain(Chain):
         super().__init__(space)
         self._triples = look_alike_triples(space)
         self.sweep = max(space.n_edges, 4)
-        self.step_cost = 25 if space.n_edges < _UNCACHED_EDGES else 70
+        self.step_cost = 25 if space.n_edges < UNCACHED_EDGES else 70
 
     def load(self, edges: Edges) -> _State:
         space = self.space
@@ -54,6 +55,7 @@ class SwapChain(Chain):
             space.n_nodes,
             space.undirected,
             not (space.bipartite or space.loops),
+            space.n_edges >= UNCACHED_EDGES,
         )
         _index(state)
         return state
@@ -94,7 +96,7 @@ def _look_ahead(state: _State, rng: Array, ahead: int) -> None:
     keys, upcoming = state.keys, state.upcoming
     for move in range(ahead):
         upcoming[move, 0], upcoming[move, 1] = pick_two(rng, 2 * len(keys))
-    if len(keys) < _UNCACHED_EDGES:
+    if not state.prefetches:
         return
     for move in range(ahead):
         prefetch(keys, upcoming[move, 0] >> 1)
@@ -151,7 +153,7 @@ def _after(state: _State, cell: np.uint64) -> np.uint64:
 
 
 @helper
-def _find(state: _State, key: int) -> int:
+def _find(state: _State, key: int) -> np.int64:
     """An edge's place in the list, or `_EMPTY`."""
     cell = _home(state, key)
     while state.table[cell] != _EMPTY and state.keys[np.uint64(state.table[cell])] != key:

@@ -51,7 +51,7 @@ class StubChain(Chain):
         if not self.space.global_rules:
             return
         state, visits = self.load(edges), min(max(2 * self.sweep, 2000), 20_000)
-        for self.penalty in _PENALTIES:  # noqa: B020
+        for self.penalty in _PENALTIES:
             state.tally[[MOVES, NODES_SEARCHED]] = 0
             self.advance(state, rng, visits)
             if state.tally[MOVES] <= 2 * visits:

@@ -25,7 +25,7 @@ def _cell(rules: Rules, low: int, high: int) -> np.uint64:
 def multiplicity(rules: Rules, stubs: Stubs, low: int, high: int) -> int:
     """The edges between two vertices, given in ascending order, as are all pairs here."""
     if len(stubs.counts):
-        return np.int64(stubs.counts[_cell(rules, low, high)])
+        return int(stubs.counts[_cell(rules, low, high)])
     start = rules.start
     if start[low + 1] - start[low] > start[high + 1] - start[high]:
         low, high = high, low
@@ -44,7 +44,7 @@ def pair_rule(rules: Rules, low: int, high: int) -> int:
     while first < end:
         middle = (first + end) >> 1
         if rules.rule_vertex[middle] == high:
-            return np.int64(rules.rule_kind[middle])
+            return int(rules.rule_kind[middle])
         if rules.rule_vertex[middle] < high:
             first = middle + 1
         else:

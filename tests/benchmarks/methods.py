@@ -1,0 +1,59 @@
+"""Importance weights, exact methods and constrained chains."""
+
+from functools import partial
+
+import networkx as nx
+
+import nx_fixedmargins as fm
+from tests import data
+from tests.benchmarks.timing import effective_rate, number, seconds
+
+
+def _weights():
+    weighted = partial(fm.Space.from_graph, weight="weight")
+    for title, graph, target in (
+        ("finches", fm.datasets.finches(), 0.45),
+        ("karate", nx.karate_club_graph(), 0.1),
+        ("Krackhardt", data.krackhardt(), 0.3),
+        ("Sipoo birds", data.matrix("sipoo_birds"), 0.6),
+        ("rhesus", weighted(data.graph("rhesus_grooming")), 0.4),
+        ("PSA Airlines", weighted(data.graph("psa_airlines")), 0.05),
+    ):
+        worst = max(fm.count(graph, method="sis", seed=seed).cv2 for seed in range(3))
+        yield f"cv² of importance weights, worst of three seeds: {title}", f"{worst:.3f}", f"at most {target}"
+    sparse = fm.Space.bipartite(
+        [0] * 608 + [1] * 300 + [2] * 79 + [3] * 10 + [4] * 3, [0] * 4521 + [1] * 458 + [2] * 21
+    )
+    rate = 10_000 / seconds(partial(fm.count, sparse, method="sis", seed=1, workers=1))
+    yield "importance sampling of sparse 1,000 x 5,000 margins", f"{number(rate)} draws a second", "5,000"
+
+
+def _exact():
+    finches = fm.datasets.finches()
+    yield "exact count of the finch matrices", f"{seconds(partial(fm.count, finches), 10, 5):.3f} s", "0.2 s"
+    draw = partial(fm.cooccurrence_test, finches, method="exact", n_samples=100_000, seed=1, workers=1)
+    yield (
+        "exact finch draws, with their statistic",
+        f"{number(100_000 / seconds(draw, 10, 3))} a second",
+        "50,000",
+    )
+    walk = partial(fm.transitivity_test, nx.petersen_graph(), method="enumerate")
+    yield (
+        "enumerating transitivity on cubic graphs of 10 nodes",
+        f"{walk().n_samples / seconds(walk, 4) / 1e6:.1f} million a second",
+        "5 million",
+    )
+
+
+def _constraints():
+    krackhardt = data.krackhardt()
+    fixed, free = (effective_rate(krackhardt, "transitivity", mutuals=mutuals)[0] for mutuals in (True, None))
+    yield "effective draws a second on Krackhardt, `mutuals=True` over without", f"{fixed / free:.2f}", "0.1"
+    rate = effective_rate(data.graph("power_grid"), "transitivity", 199, connected=True)[0]
+    yield "power grid with `connected=True`", f"{number(60 * rate)} effective draws a minute", "100"
+    project = partial(fm.backbone, data.matrix("senate108_sponsorship"), n_samples=1000, seed=1, workers=1)
+    yield "`backbone` of the Senate with 1,000 draws", f"{seconds(project, 10, 3):.2f} s", "10 s"
+
+
+def rows():
+    return [*_weights(), *_exact(), *_constraints()]
