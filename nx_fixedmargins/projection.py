@@ -17,7 +17,7 @@ from nx_fixedmargins.execution.memory import require_memory
 from nx_fixedmargins.execution.runner import BlockResult, Job
 from nx_fixedmargins.inference.diagnostics import weight_doubts
 from nx_fixedmargins.inference.draws import Draws
-from nx_fixedmargins.inference.pvalues import benjamini_hochberg, holm, with_observed
+from nx_fixedmargins.inference.pvalues import benjamini_hochberg, holm, observed_share, with_observed
 from nx_fixedmargins.keywords import RunKeywords, shared_keywords, whole_number
 from nx_fixedmargins.null_model import Space
 from nx_fixedmargins.runs import SAMPLING_METHODS, Run
@@ -25,6 +25,7 @@ from nx_fixedmargins.samplers.base import Sampler
 from nx_fixedmargins.significance import read_adjustment
 
 _BYTES_A_PAIR = 300
+_LOG_RANGE = 300
 _ADJUSTMENTS = {"holm": holm, "bh": benjamini_hochberg}
 
 
@@ -73,7 +74,7 @@ class _Exceedances:
         count = self._measure.start()
 
         def evaluate(batch: Batch) -> Array:
-            weights = np.exp(np.minimum(batch.log_weights - self.log_unit, 600))
+            weights = np.exp(np.minimum(batch.log_weights - self.log_unit, _LOG_RANGE))
             reached = count(batch)[:, self._columns] >= self.observed
             return np.append(np.einsum("i,ij->j", weights, reached), weights.sum())
 
@@ -81,16 +82,24 @@ class _Exceedances:
 
 
 def _pvalues(run: Run, task: _Exceedances, sampler: Sampler) -> Array:
-    task.log_unit = sampler.log_weight(run.space._require_observed())
-    results: list[BlockResult] = []
-    run.execution.run(Job(sampler, task, summed=True), results)
-    sums = sum(result.total for result in results)
-    if sampler.method == "sis":
-        log_weights = np.concatenate([part[1] for result in results for part in result.parts])
-        for doubt in weight_doubts(Draws(np.zeros(0), log_weights, "sis", sampler.seed, weighted=True)):
-            warn(doubt)
-    total = max(sums[-1], np.finfo(float).tiny)
-    return with_observed(sums[:-1] / total, 0.0 if sampler.method == "enumerate" else 1 / (1 + total))
+    def add_up(log_unit: float) -> tuple[Array, list[BlockResult]]:
+        task.log_unit = log_unit
+        results: list[BlockResult] = []
+        run.execution.run(Job(sampler, task, summed=True), results)
+        return np.asarray(sum(result.total for result in results)), results
+
+    log_weight = sampler.log_weight(run.space._require_observed())
+    sums, results = add_up(log_weight)
+    if not sampler.weighted:
+        counted = sampler.method != "enumerate"
+        return (sums[:-1] + counted) / (sums[-1] + counted)
+    log_weights = np.concatenate([part[1] for result in results for part in result.parts])
+    draws = Draws(np.zeros(0), log_weights, sampler.method, sampler.seed, weighted=True)
+    if abs(log_weights.max() - log_weight) > _LOG_RANGE:
+        sums, _ = add_up(log_weights.max())  # The first unit made the weights overflow or vanish.
+    for doubt in weight_doubts(draws):
+        warn(doubt)
+    return with_observed(sums[:-1] / sums[-1], observed_share(draws, log_weight))
 
 
 @shared_keywords
@@ -127,8 +136,10 @@ def backbone(
     Examples
     --------
     >>> import nx_fixedmargins as fm
-    >>> fm.backbone(fm.datasets.finches(), seed=1).has_edge("Large tree finch", "Vegetarian finch")
-    True
+    >>> import numpy as np
+    >>> two_camps = np.kron(np.eye(2, dtype=int), np.ones((2, 8), int))
+    >>> list(fm.backbone(two_camps, seed=1).edges)
+    [(0, 1), (2, 3)]
     """
     n_samples, adjust = whole_number(n_samples, "n_samples", 1), read_adjustment(adjust, _ADJUSTMENTS)
     if not (isinstance(alpha, numbers.Real) and 0 < alpha <= 1):
@@ -161,7 +172,8 @@ def backbone(
     needed = (n_tests if adjust else 1) / alpha
     if not len(kept) and sampler.method != "enumerate" and n_samples + 1 < needed:
         warn(
-            f"No pair is kept, but {n_samples:,} draws put a floor under the p-values. Raise n_samples to {needed:,.0f}."
+            f"No pair is kept, but {n_samples:,} draws put a floor under the p-values. "
+            f"Raise n_samples to {needed:,.0f}."
         )
     for pair in kept:
         attributes = {name: column[pair].item() for name, column in columns.items()}
