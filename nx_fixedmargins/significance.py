@@ -24,6 +24,8 @@ from nx_fixedmargins.samplers.base import Sampler
 
 #: `precision` stops at this many draws, or at this many values in all.
 _MOST_DRAWS, _MOST_VALUES = 10_000_000, 100_000_000
+#: Stopping on a small error favours small p-values. From this many draws on, that effect is slight.
+_FEWEST_DRAWS = 999
 _OTHER_NAMES = {"benjamini-hochberg": "bh", "fdr-bh": "bh", "maxt": "max-t", "westfall-young": "max-t"}
 
 
@@ -65,7 +67,7 @@ class Test:
             warn(doubt)
         constant = np.split(result._tails.constant, np.cumsum(self.evaluation.widths)[:-1])
         for name, columns in zip(self.evaluation.names, constant):
-            if columns.all() and result.n_samples > 1 and self._space._constraints.n_edges:
+            if columns.all() and (result.exact or result.n_samples > 1) and self._space._constraints.n_edges:
                 graphs = "graph of the space" if result.exact else "draw"
                 warn(
                     f"The test of {name} is empty: every {graphs} has the observed value, so the null model fixes it"
@@ -79,7 +81,7 @@ def conditional_test(data: Any, statistic: Any, **keywords: Unpack[TestKeywords]
     """Is a statistic of `data` surprising among the graphs with its degrees?
 
     The p-value is valid at any `n_samples`: the observed graph is counted among the draws. A space of
-    up to 20,000 graphs is enumerated instead, and the p-value is exact.
+    up to 20,000 graphs is usually enumerated instead, and the p-value is exact.
 
     Parameters
     ----------
@@ -102,6 +104,8 @@ def conditional_test(data: Any, statistic: Any, **keywords: Unpack[TestKeywords]
         raise InputError(
             f"precision is a standard error of a p-value, between 0 and 1, and {precision!r} is not."
         )
+    if precision is not None:
+        n_samples = max(n_samples, _FEWEST_DRAWS)
     run = Run(data, keywords, "run a test", (*SAMPLING_METHODS, "enumerate"))
     test = Test(run.space, statistic, keywords.get("alternative", "two-sided"), keywords.get("adjust"))
     if run.method == "enumerate":
@@ -115,13 +119,14 @@ def _refined(run: Run, test: Test, result: TestResult, precision: float) -> Test
     """Repeat with more draws, each time afresh, until every standard error is small enough."""
     seed, most = run.planner.seed, min(_MOST_DRAWS, _MOST_VALUES // len(test.observed))
     while not result.exact:
-        # A handful of draws can all fall on one side, and then claim an error of zero.
+        # Draws that all tie with the observed value claim an error of zero.
         error = max(float(result._tails.stderr.max()), 1 / result.n_samples)
         if error < precision:
             break
         if result.n_samples >= most:
             warn(
-                f"precision={precision:g} was not reached: after {result.n_samples:,} draws the standard error is {error:.2g}. Raise n_samples to go past this cap."
+                f"precision={precision:g} was not reached: after {result.n_samples:,} draws the standard error "
+                f"is {error:.2g}. Raise n_samples to go past this cap."
             )
             break
         n_samples = int(min(most, result.n_samples * np.clip(1.2 * (error / precision) ** 2, 1.5, 100) + 1))

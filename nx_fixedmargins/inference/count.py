@@ -104,7 +104,8 @@ def estimated_count(draws: Draws, null_model: str) -> Count:
     # Attempts go on until n succeed, and under that rule this is the unbiased rate of success.
     log_rate = math.log((n - 1) / (attempts - 1) if n > 1 else 1 / attempts)
     log_count = float(logsumexp(draws.log_weights)) - math.log(n) + log_rate
-    how = f"{n:,} draws by sequential importance sampling{settings_text(draws.settings)}, cv² {draws.cv2:.3g}, seed {draws.seed}"
+    how = f"{n:,} draws by sequential importance sampling{settings_text(draws.settings)}"
+    how += f", cv² {draws.cv2:.3g}, seed {draws.seed}"
     return Count(
         _integer(log_count),
         False,

@@ -7,6 +7,7 @@ import numpy as np
 from nx_fixedmargins.batch import Array
 from nx_fixedmargins.inference.draws import Draws
 from nx_fixedmargins.inference.errors_of_means import pareto_k
+from nx_fixedmargins.inference.pvalues import Tails
 
 _FEWEST_EFFECTIVE = 50
 _HEAVY_TAIL = 0.7
@@ -48,8 +49,8 @@ def chain_doubts(draws: Draws, rhat: Array) -> list[str]:
     ]
 
 
-def tail_doubts(draws: Draws, at_floor: Array, share: float) -> list[str]:
-    doubts = []
+def tail_doubts(draws: Draws, tails: Tails, share: float) -> list[str]:
+    doubts, at_floor = [], tails.at_floor
     if at_floor.any():
         which = (
             "The p-value is at its floor"
@@ -57,12 +58,14 @@ def tail_doubts(draws: Draws, at_floor: Array, share: float) -> list[str]:
             else f"{at_floor.sum()} of the p-values are at their floor"
         )
         doubts.append(
-            f"{which}: none of the {len(draws):,} draws is as extreme as the observed graph. Report it as an "
-            "upper bound, or raise n_samples."
+            f"{which}: none of the {len(draws):,} draws is as extreme as the observed graph. The test is valid, "
+            "but the exact tail is only known to be small. Report the number of draws too, or raise n_samples."
         )
-    if draws.weighted and share > max(0.01, 20 / len(draws)):
+    # The observed graph's weight adds to a p-value, and no standard error shows that.
+    inflated = (tails.pvalue < 1) & (share > 2 * tails.stderr)
+    if draws.weighted and share > 20 / len(draws) and (share > 0.01 or inflated.any()):
         doubts.append(
-            f"The proposal rarely draws graphs like the observed one, which carries {share:.0%} of the weight. "
+            f"The proposal rarely draws graphs like the observed one, which carries {share:.1%} of the weight. "
             "The p-value is valid but may be far too large. Use method='mcmc'."
         )
     return doubts

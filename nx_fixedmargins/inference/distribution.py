@@ -73,7 +73,7 @@ class Summary:
 
     @property
     def ess(self) -> Any:
-        """The effective sample size: as many independent draws would estimate the mean as well."""
+        """The effective sample size: from the autocorrelation for chains, 1 / sum(weights**2) otherwise."""
         return self._shaped(self._ess)
 
     @property
@@ -89,7 +89,13 @@ class Summary:
         found = np.empty((len(levels), self._draws.values.shape[1]))
         for place, column in enumerate(self._draws.values.T):
             order = np.argsort(column)
-            reached = np.searchsorted(np.cumsum(self._draws.weights[order])[:-1], levels * (1 - 1e-12))
+            # A running sum of equal weights would drift, and miss the levels that it should just reach.
+            sums = (
+                np.cumsum(self._draws.weights[order])
+                if self._draws.weighted
+                else np.arange(1, len(order) + 1)
+            )
+            reached = np.searchsorted(sums[:-1], sums[-1] * levels * (1 - 1e-12))
             found[:, place] = column[order[reached]]
         return self._shaped(found[0]) if np.ndim(q) == 0 else self._stacked(found, levels)
 
@@ -108,6 +114,10 @@ class Summary:
         return self._shaped(found[0]) if np.ndim(x) == 0 else self._stacked(found, points)
 
     def _cdf(self, points: Array) -> Array:
+        if np.isnan(points).any():
+            raise InputError(
+                "cdf needs a number for every value of the statistic, and one is missing or NaN."
+            )
         values = self._draws.values
         return np.minimum(self._draws.mean(values <= points + tie_tolerance(values, points)), 1.0)
 

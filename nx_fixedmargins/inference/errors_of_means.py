@@ -23,8 +23,7 @@ def effective_sizes(draws: Draws, series: Array) -> Array:
     """For each column, the number of independent draws that would estimate its mean as well."""
     if draws.chains is None:
         return np.full(series.shape[1], draws.weights_ess)
-    times = [_autocorrelation_times(series[:, group], draws.chains) for group in column_groups(series)]
-    return len(series) / np.concatenate(times)
+    return len(series) / _memory(series, draws.chains)[0]
 
 
 def standard_errors(draws: Draws, series: Array) -> Array:
@@ -33,8 +32,17 @@ def standard_errors(draws: Draws, series: Array) -> Array:
         return np.zeros(series.shape[1])
     if draws.weighted:
         return np.sqrt(np.square((series - draws.mean(series)) * draws.weights[:, None]).sum(axis=0))
-    sizes = effective_sizes(draws, series)
-    return np.sqrt(series.var(axis=0) / np.maximum(sizes - 1, 1))
+    n = len(series)
+    if draws.chains is None:
+        return np.sqrt(series.var(axis=0) / max(n - 1, 1))
+    times, windows = _memory(series, draws.chains)
+    # Centring takes the variance of the mean out of every lag in the window, which matters on short runs.
+    return np.sqrt(series.var(axis=0) * times / np.maximum(n - windows, n / 2))
+
+
+def _memory(series: Array, chains: list[int]) -> Array:
+    """Two rows: each column's autocorrelation time, and the mean number of draws in the window behind it."""
+    return np.hstack([_autocorrelation_times(series[:, group], chains) for group in column_groups(series)])
 
 
 def _autocorrelation_times(series: Array, chains: list[int]) -> Array:
@@ -53,18 +61,23 @@ def _autocorrelation_times(series: Array, chains: list[int]) -> Array:
         [np.einsum("ij,ij->i", flat[:, lag:], flat[:, : end - lag]) for lag in range(_FIRST_LAGS)]
     ).T
     variance = np.where(products[:, 0] > 0, products[:, 0], 1.0)
-    times = _sum_positive_pairs(products) / variance
+    sums, lags = _sum_positive_pairs(products)
     slow = products[:, -2:].sum(axis=1) > variance * 3 / np.sqrt(len(series))
     if slow.any():
         size = fft.next_fast_len(2 * longest, real=True)
         power = np.square(np.abs(fft.rfft(padded[slow], size))).sum(axis=1)
-        times[slow] = _sum_positive_pairs(fft.irfft(power, size)[:, :longest]) / variance[slow]
-    return np.clip(times, 1.0, len(series))
+        sums[slow], lags[slow] = _sum_positive_pairs(fft.irfft(power, size)[:, :longest])
+    lengths = np.array(chains)
+    unpaired = np.maximum(lengths - np.maximum(lags, 1)[:, None], 0)
+    windows = (lengths**2 - unpaired * (unpaired + 1)).sum(axis=1) / len(series)
+    return np.array([np.clip(sums / variance, 1.0, len(series)), windows])
 
 
-def _sum_positive_pairs(products: Array) -> Array:
+def _sum_positive_pairs(products: Array) -> tuple[Array, Array]:
+    """The sum over lags of both signs, and the number of lags from 0 on that it holds."""
     pairs = products[:, 0::2] + products[:, 1::2]
-    return 2 * (pairs * np.logical_and.accumulate(pairs > 0, axis=1)).sum(axis=1) - products[:, 0]
+    kept = np.logical_and.accumulate(pairs > 0, axis=1)
+    return 2 * (pairs * kept).sum(axis=1) - products[:, 0], 2 * kept.sum(axis=1)
 
 
 def split_rhat(draws: Draws) -> Array:

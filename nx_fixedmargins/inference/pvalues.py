@@ -6,7 +6,7 @@ import numpy as np
 
 from nx_fixedmargins.batch import Array
 from nx_fixedmargins.inference.draws import Draws
-from nx_fixedmargins.inference.errors_of_means import column_groups, standard_errors
+from nx_fixedmargins.inference.errors_of_means import column_groups, effective_sizes, standard_errors
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 ADJUSTMENTS = ("holm", "bh", "max-t")
@@ -76,8 +76,10 @@ def _tails(draws: Draws, group: slice, observed: Array, share: float, alternativ
     tail, hits = np.where(upper, greater, less), above if upper.all() else np.where(upper, above, under)
     at_floor, constant = ~hits.any(axis=0), above.all(axis=0) & under.all(axis=0)
     stderr = standard_errors(draws, hits if draws.exact else hits.astype(float))
-    # With no draw in the tail the spread of the draws says nothing, so the binomial error stands in.
-    stderr = np.where(at_floor & ~draws.exact, np.sqrt(tail * (1 - tail) / draws.weights_ess), stderr)
+    # With no draw in the tail, or none outside it, their spread says nothing: one effective draw stands in.
+    one_sided = (at_floor | hits.all(axis=0)) & ~constant
+    if one_sided.any() and not draws.exact:
+        stderr[one_sided] = 1 / (effective_sizes(draws, values[:, one_sided]) + 1)
     sides = 2 if alternative == "two-sided" else 1
     return Tails(greater, less, np.minimum(sides * tail, 1.0), sides * stderr, at_floor, constant)
 

@@ -108,12 +108,15 @@ class TestResult(Summary):
     @cached_property
     def _adjusted(self) -> Array:
         if self.adjust == "max-t":
-            return pvalues.max_t(self._draws, self._observed, self._share, self.alternative)
+            with np.errstate(invalid="ignore"):
+                adjusted = pvalues.max_t(self._draws, self._observed, self._share, self.alternative)
+            # On a skewed statistic the tail of |z| can be smaller than twice the smaller tail.
+            return np.maximum(adjusted, self._tails.pvalue)
         adjustment = pvalues.holm if self.adjust == "holm" else pvalues.benjamini_hochberg
         return adjustment(self._tails.pvalue, len(self._observed))
 
     def _doubts(self) -> list[str]:
-        return super()._doubts() + diagnostics.tail_doubts(self._draws, self._tails.at_floor, self._share)
+        return super()._doubts() + diagnostics.tail_doubts(self._draws, self._tails, self._share)
 
     def to_frame(self) -> Any:
         """One row for each value of the statistic."""
@@ -147,7 +150,7 @@ class TestResult(Summary):
             error = (
                 "exact"
                 if self.exact
-                else "an upper bound"
+                else "at its floor"
                 if tails.at_floor[0]
                 else f"standard error {tails.stderr[0]:.2g}"
             )
