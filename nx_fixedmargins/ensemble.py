@@ -85,7 +85,9 @@ class Ensemble:
     def ess(self) -> float:
         """The effective sample size. For chains, that of two generic statistics: each has its own."""
         if self._sampler.chained:
-            return float(effective_sizes(self._draws, self._draws.values).min())
+            # Shifted, so that a constant is exactly 0 and the rounding of its mean is no slow drift.
+            shifted = self._draws.values - self._draws.values[0]
+            return float(effective_sizes(self._draws, shifted).min())
         return self._draws.weights_ess if self._sampler.weighted else float(len(self))
 
     @property

@@ -33,7 +33,8 @@ def constrain_data(reading: Reading, rules: RuleKeywords) -> tuple[Constraints, 
     multigraph = _is_multigraph(rules, multigraph or bool((edges.counts > 1).any()))
     if not multigraph:
         edges.counts[:] = 1
-    blank = Constraints(layout.kind, *(np.zeros(size, np.int64) for size in layout.shape))
+    m, n = layout.shape
+    blank = Constraints(layout.kind, np.zeros(m, np.int64), np.zeros(n, np.int64))
     space = _constrain(layout, *blank.margins_of(*edges), multigraph, rules, edges)
     broken = broken_rule(space, edges, layout.nodes)
     if broken is not None:
@@ -144,7 +145,7 @@ def _check_required(space: Constraints, layout: Layout) -> None:
         )
     for margin, offset in zip(space.free_margins(), (0, space.column_offset)):
         if (margin < 0).any():
-            node = layout.nodes[margin.argmin() + offset]
+            node = layout.nodes[int(margin.argmin()) + offset]
             raise InfeasibleError(
                 f"Node {node!r} has more required pairs than its degree allows. Remove some."
             )

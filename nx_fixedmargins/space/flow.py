@@ -128,7 +128,8 @@ def _solve_matching(degrees: Array, pairs: Array, capacities: Array, complete: b
         (np.ones(2 * len(pairs)), (pairs.T.ravel(), np.r_[places, places])), shape=(len(degrees), len(pairs))
     )
     # Odd components are the usual obstacle, and one that branching is slow to see.
-    n_components, component = sparse.csgraph.connected_components(incidence[:, capacities > 0] @ incidence.T)
+    usable = incidence[:, capacities > 0]
+    n_components, component = sparse.csgraph.connected_components(usable @ usable.T)
     odd = (np.bincount(component, degrees, n_components) % 2).any()
     if not odd:
         result = optimize.milp(
