@@ -1,11 +1,13 @@
 """The command line."""
 
 import argparse
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 
 import nx_fixedmargins as fm
+from nx_fixedmargins.errors import StatisticError
 
 _SWITCH = argparse.BooleanOptionalAction
 
@@ -56,7 +58,12 @@ def _test(options: argparse.Namespace) -> None:
     )
     passed = ("alternative", "n_samples", "method", "seed", "multigraph", "loops")
     keywords = {name: getattr(options, name) for name in passed}
-    print(fm.conditional_test(graph, options.statistic, weight=options.weight and "weight", **keywords))
+    try:
+        print(fm.conditional_test(graph, options.statistic, weight=options.weight and "weight", **keywords))
+    except StatisticError as error:
+        if "digraph" in str(error) and not options.directed:
+            raise StatisticError(f"{error} To read each line as an arc, pass --directed.") from None
+        raise
 
 
 def _demo(options: argparse.Namespace) -> None:
@@ -75,7 +82,7 @@ def _demo(options: argparse.Namespace) -> None:
 def _in_flags(message: str) -> str:
     for name in ("loops", "multigraph"):
         message = message.replace(f"{name}=True", f"--{name}").replace(f"{name}=False", f"--no-{name}")
-    return message
+    return re.sub(r"\bmethod='(\w+)'", r"--method \1", message).replace("n_samples", "--n-samples")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -53,7 +53,9 @@ def _split_header(rows: list[Row], header: bool | None) -> tuple[list[str], tupl
     rows = _without_titles(rows)
     if header is None and len(rows) > 1:
         top, nodes = rows[0][1][:2], {cell for _, cells in rows[1:] for cell in cells[:2]}
-        if not nodes.intersection(top) and not all(map(_is_number, top)):
+        if not top[0] and len(rows[0][1]) > 2:
+            header = True
+        elif not nodes.intersection(top) and not any(map(_is_number, top)):
             if not all(map(_is_number, nodes)):
                 raise InputError(
                     f"Line {rows[0][0]} ({', '.join(top)}) may be a header or an edge. "
@@ -108,17 +110,12 @@ def _refuse_other_tables(path: str | Path, names: list[str], rows: list[Row]) ->
 
 def _refuse_ragged(path: str | Path, names: list[str], rows: list[Row]) -> None:
     """Extra cells come from an adjacency list, row names, or a delimiter inside a name."""
-
-    def width(cells: list[str]) -> int:
-        # networkx's write_edgelist ends each line with a dictionary of attributes.
-        return next((place for place, cell in enumerate(cells) if place > 1 and cell[:1] == "{"), len(cells))
-
-    expected = len(names) or max(2, min(width(cells) for _, cells in rows))
+    expected = len(names) or max(2, min(len(cells) for _, cells in rows))
     for number, cells in rows:
-        if any(cells[expected : width(cells)]):
+        if any(cells[expected:]):
             other = "the header" if names else "another line"
             raise InputError(
-                f"Line {number} of {path} has {width(cells)} cells, and {other} has {expected}. Give one "
+                f"Line {number} of {path} has {len(cells)} cells, and {other} has {expected}. Give one "
                 "edge on each line, the same columns on all, and quote names that hold the delimiter."
             )
 

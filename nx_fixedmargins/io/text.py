@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 import unicodedata
 import warnings
 from collections import Counter
@@ -17,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_LINES = 200
+#: networkx's write_edgelist ends each line with a dictionary, whose commas delimit nothing.
+_ATTRIBUTES = re.compile(r"[ \t,;|]\{('.*)?\}$")
 
 
 def _decode(raw: bytes) -> str:
@@ -63,7 +66,7 @@ def read_rows(path: str | Path) -> list[tuple[int, list[str]]]:
     text = unicodedata.normalize("NFC", _decode(raw).rstrip("\x1a"))
     if "\0" in text:
         raise InputError(f"{path} holds zero bytes, so it is damaged or not text. Save it as CSV in UTF-8.")
-    lines = io.StringIO(text, newline=None).readlines()
+    lines = [_ATTRIBUTES.sub("", line) for line in io.StringIO(text, newline=None)]
     # A mark needs a space after it to begin a comment, so that a hashtag can name a node.
     lines = [
         "\n" if line.lstrip().startswith(("# ", "% ", "#\n", "%\n", "##", "sep=")) else line for line in lines
