@@ -74,7 +74,7 @@ def _tails(draws: Draws, group: slice, observed: Array, share: float, alternativ
         greater <= less if alternative == "two-sided" else np.full(len(observed), alternative == "greater")
     )
     tail, hits = np.where(upper, greater, less), above if upper.all() else np.where(upper, above, under)
-    at_floor, constant = ~hits.any(axis=0), above.all(axis=0) & under.all(axis=0)
+    at_floor, constant = np.asarray(~hits.any(axis=0)), np.asarray((above & under).all(axis=0))
     stderr = standard_errors(draws, hits if draws.exact else hits.astype(float))
     # With no draw in the tail, or none outside it, their spread says nothing: one effective draw stands in.
     one_sided = (at_floor | hits.all(axis=0)) & ~constant

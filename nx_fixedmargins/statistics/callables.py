@@ -53,7 +53,8 @@ class PythonMeasure:
         except Exception as error:
             hint = ""
             if hasattr(graph, "shape") and isinstance(error, AttributeError | TypeError):
-                hint = f" It is given a {type(graph).__name__}, like the data; sample(..., output=...).test gives other types."
+                hint = f" It is given a {type(graph).__name__}, like the data; "
+                hint += "sample(..., output=...).test gives other types."
             raise StatisticError(
                 f"{self._subject} raised {type(error).__name__} on {where}: {error}{hint}"
             ) from error
