@@ -20,7 +20,7 @@ from nx_fixedmargins.runs import Run, collect, require_room
 from nx_fixedmargins.samplers.base import Sampler
 from nx_fixedmargins.samplers.choice import CHEAP_WORK, EXACT_WORK, SMALL_SPACE, Planner
 from nx_fixedmargins.samplers.exact.enumeration import Enumeration, EnumerationSampler
-from nx_fixedmargins.samplers.importance.sampler import ImportanceSampler, run_pilot
+from nx_fixedmargins.samplers.importance.sampler import ImportanceSampler, find_pilot, run_pilot
 from nx_fixedmargins.samplers.importance.scheme import schemes_for
 from nx_fixedmargins.samplers.markov.ladder import Ladder
 from nx_fixedmargins.space.asymptotic import is_sparse, log_asymptotic_count
@@ -30,10 +30,11 @@ from nx_fixedmargins.space.description import describe_set
 _METHODS = ("auto", "exact", "sis", "enumerate", "asymptotic")
 #: The most graphs whose values a test keeps, and the most that are counted one by one.
 _MOST_KEPT, _MOST_VISITED = 100_000_000, 3_000_000_000
-#: Below this share of importance draws that meet the global rules, a ladder of chains does better.
+#: Below this share of importance draws that succeed, a ladder of chains does better.
 _WORKABLE_ACCEPTANCE = 0.05
 _LARGE_WIDTH = 2000
-_ROUGH = 0.25
+#: Standard errors of a log count above which it warns, and is refused.
+_ROUGH, _USELESS = 0.25, 2.5
 _WAY_OUT = "Raise n_samples, and compare the estimates of several proposals and seeds."
 
 
@@ -117,26 +118,46 @@ def _approximate(space: Constraints) -> Count:
 
 def _estimate(planner: Planner, n_samples: int, execution: Execution, proposal: str | None) -> Count:
     space, seed = planner.space, planner.seed
-    pilot = run_pilot(space.without_global_rules(), n_samples, seed, proposal)
+    relaxed = space.without_global_rules()
+    if len(space.forbidden):
+        pilot = find_pilot(relaxed, n_samples, seed, proposal)
+        if pilot.acceptance < _WORKABLE_ACCEPTANCE:
+            relaxed = replace(relaxed, forbidden=space.forbidden[:0])
+            return _by_ladder(planner, relaxed, n_samples, execution, proposal)
+    else:
+        pilot = run_pilot(relaxed, n_samples, seed, proposal)
     if space.global_rules:
         pilot = pilot.under(space, seed)
         if pilot.acceptance < _WORKABLE_ACCEPTANCE:
-            return _by_ladder(planner, n_samples, execution, proposal)
+            return _by_ladder(planner, relaxed, n_samples, execution, proposal)
     sampler, words = ImportanceSampler(pilot, n_samples, seed), describe_set(space)
     return collect(sampler, None, execution, lambda draws: checked_count(draws, words))
 
 
-def _by_ladder(planner: Planner, n_samples: int, execution: Execution, proposal: str | None) -> Count:
+def _by_ladder(
+    planner: Planner, relaxed: Constraints, n_samples: int, execution: Execution, proposal: str | None
+) -> Count:
+    """The count of a wider space, times the share of it that obeys the rules left out."""
     space, seed = planner.space, planner.seed
-    ladder, results = Ladder(space, planner.member, n_samples, seed), list[BlockResult]()
-    relaxed = replace(planner, space=space.without_global_rules())
-    whole = count_space(relaxed, "sis" if proposal else "auto", n_samples, execution, proposal)
+    soft_forbidden = len(relaxed.forbidden) < len(space.forbidden)
+    ladder, results = Ladder(space, planner.member, n_samples, seed, soft_forbidden), list[BlockResult]()
+    method = "sis" if proposal else "auto"
+    whole = count_space(replace(planner, space=relaxed), method, n_samples, execution, proposal)
     execution.run(Job(ladder, None), results)
     readings = np.array([[part[1] for part in result.parts] for result in results])
-    log_share, stderr = counts.ladder_share(readings, ladder.penalties)
+    down, up = np.split(readings, 2, axis=1)
+    shares, errors = np.transpose([counts.ladder_share(way, ladder.penalties) for way in (down, up[:, ::-1])])
+    log_share, stderr = float(shares.mean()), math.hypot(*errors, shares[0] - shares[1]) / 2
+    rules = space.global_rules + ["forbidden"] * soft_forbidden
+    if stderr > _USELESS:
+        low, high = np.sort(whole.log10 + shares / math.log(10))
+        raise MethodError(
+            f"No reliable count under {' and '.join(rules)} was found: two estimates of its log10 are {low:,.1f} "
+            f"and {high:,.1f}. Raise n_samples well above {n_samples:,}; sampling and testing need no count."
+        )
     if stderr > _ROUGH:
         warn(f"The count is rough: its relative standard error is {stderr:.2g}. Raise n_samples.")
-    return counts.narrowed_count(whole, log_share, stderr, space.global_rules, seed, describe_set(space))
+    return counts.narrowed_count(whole, log_share, stderr, rules, seed, describe_set(space))
 
 
 def checked_count(draws: Draws, words: str) -> Count:

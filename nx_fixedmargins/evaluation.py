@@ -50,6 +50,10 @@ class Evaluation:
             list(statistic) if isinstance(statistic, Mapping) else _distinct([m.name for m in self._measures])
         )
         self.widths = [1 if measure.labels is None else len(measure.labels) for measure in self._measures]
+        if 0 in self.widths:
+            raise StatisticError(
+                f"{self.names[self.widths.index(0)]} has no values on this graph. Test a larger one."
+            )
         self.name = ", ".join(map(str, self.names))
         self.labels = self._joint_labels() if several else self._measures[0].labels
         self.cost = sum(measure.cost for measure in self._measures) + 2.0 * sum(self.widths)

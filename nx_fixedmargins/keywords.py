@@ -72,7 +72,10 @@ _KEYWORDS: dict[str, tuple[Any, str]] = {
         'For a statistic with many values: `"holm"`, `"bh"` (Benjamini-Hochberg) or `"max-t"` '
         "(Westfall-Young). The result's `pvalue_adjusted` holds the outcome.",
     ),
-    "precision": (None, "Draw until the p-value's standard error is below this, up to ten million draws."),
+    "precision": (
+        None,
+        "Draw until the p-value's standard error is below this: from 999 to ten million draws.",
+    ),
     "method": (
         "auto",
         '`"auto"`, `"mcmc"`, `"sis"`, `"exact"`, `"matching"`, `"enumerate"` (tests and counts) or '

@@ -39,6 +39,8 @@ def read_adjustment(adjust: Any, known: Iterable[str] = ADJUSTMENTS) -> str | No
 class Test:
     """A statistic, its observed value, and the question asked of it."""
 
+    __test__ = False
+
     def __init__(
         self, space: Space, statistic: Any, alternative: str, adjust: str | None, output: str | None = None
     ) -> None:

@@ -55,7 +55,10 @@ class Job:
         task = self.task
         evaluate = task and task.start(sum(self.sampler.blocks[:block]))
         for batch in self.sampler.draw(block, result.tally, task.cost if task else 0.0):
-            output, log_weights = evaluate(batch) if evaluate else np.zeros(0), batch.log_weights.copy()
+            output = evaluate(batch) if evaluate else np.zeros(0)
+            log_weights = (
+                batch.log_weights.copy() if self.sampler.weighted else np.broadcast_to(0.0, len(batch.sizes))
+            )
             if self.summed:
                 output, result.total = np.zeros(0), result.total + output
             if self.sampler.weighted or not self.summed:

@@ -50,7 +50,8 @@ def _autocorrelation_times(series: Array, chains: list[int]) -> Array:
 
     Chains that sit apart thus stay correlated at every lag, and count as one draw each.
     """
-    centred = np.nan_to_num(series - series.mean(axis=0), nan=0.0, posinf=0.0, neginf=0.0)
+    shifted = series - series[0]  # A constant then has a mean of exactly zero.
+    centred = np.nan_to_num(shifted - shifted.mean(axis=0), nan=0.0, posinf=0.0, neginf=0.0)
     longest = max(chains) + max(chains) % 2
     padded = np.zeros((series.shape[1], len(chains), longest + _FIRST_LAGS))
     for chain, part in enumerate(np.split(centred, np.cumsum(chains)[:-1])):

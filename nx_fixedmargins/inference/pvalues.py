@@ -11,6 +11,7 @@ from nx_fixedmargins.inference.errors_of_means import column_groups, effective_s
 ALTERNATIVES = ("two-sided", "greater", "less")
 ADJUSTMENTS = ("holm", "bh", "max-t")
 _RELATIVE_TOLERANCE = 1e-12
+_ENOUGH_FOR_SCALE = 1 << 20
 _SMALLEST = np.finfo(float).tiny
 
 
@@ -30,7 +31,7 @@ def tie_tolerance(values: Array, observed: Array) -> Array:
     It scales with the draws, so it works for an observed zero. Where all values are tiny and have only
     a few significant bits, they are what rounding left of a difference that is always zero.
     """
-    sizes = np.abs(values)
+    sizes = np.abs(values[:: 1 + len(values) // _ENOUGH_FOR_SCALE])
     scale = sizes.mean(axis=0)
     if not np.isfinite(scale).all():
         scale = np.where(np.isfinite(sizes), sizes, 0).mean(axis=0)

@@ -32,7 +32,8 @@ def settings_text(settings: dict[str, Any]) -> str:
 
 def method_line(draws: Draws, ess: float, rhat: float) -> str:
     if draws.exact:
-        return f"enumeration of all {len(draws):,} graphs, so there is no Monte Carlo error"
+        graphs = "the only graph" if len(draws) == 1 else f"all {len(draws):,} graphs"
+        return f"enumeration of {graphs}, so there is no Monte Carlo error"
     parts = [f"{len(draws):,} draws by {_METHODS[draws.method]}{settings_text(draws.settings)}"]
     if draws.partial:
         parts[0] = "PARTIAL, interrupted after " + parts[0]

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from nx_fixedmargins.batch import Batch, Edges, edges_of
+from nx_fixedmargins.batch import Batch, Edges, batch_of, edges_of
 from nx_fixedmargins.errors import InfeasibleError, MethodError, warn
 from nx_fixedmargins.execution.seeds import Purpose, stream
 from nx_fixedmargins.samplers.base import Sampler, Tally
@@ -105,6 +105,10 @@ class Planner:
         limit = _SMALL_DIFFERENCE * (1 if self.has_only_degrees else 2)
         if self.space.width > _TINY_WIDTH and self.mixing.changed_pairs > limit:
             return None
+        if self.space.width > _TINY_WIDTH and not self.mixing.changed_pairs:
+            recursion = self.recursion(CHEAP_WORK)
+            if recursion is not None and recursion.count() == 1:
+                return batch_of(self.member)
         return self.members(SMALL_SPACE, CHEAP_WORK)
 
     def recursion(self, budget: float) -> Recursion | None:
@@ -172,7 +176,7 @@ class Planner:
             return MatchingSampler(space, n_draws, self.seed)
         if (members := self.few_members) is not None:
             if may_enumerate:
-                return EnumerationSampler(space, len(members.sizes), self.seed)
+                return EnumerationSampler(space, len(members.sizes), self.seed, members)
             return ListSampler(space, members, n_draws, self.seed)
         chain_cost = self.mixing.thin * self.chain.step_cost if self.mixing.settled else math.inf
         if (

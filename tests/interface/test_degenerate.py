@@ -25,19 +25,12 @@ SMALL = {
     "parallel edges": nx.MultiGraph(3 * [(0, 1)]),
     "nested rows": np.array([[1, 1, 1], [1, 0, 0]]),
 }
-SPURIOUS = {
-    "no arcs": "choosing a chain divides by the number of edges",
-    "star of mixed names": "a constant statistic gets a low effective sample size",
-    "nested rows": "a constant statistic gets a low effective sample size",
-}
 LARGE = {"star": nx.star_graph(2000), "complete": nx.complete_graph(70)}
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", SMALL)
-def test_ensembles(name, method, request):
-    if method == "mcmc" and name in SPURIOUS:
-        request.applymarker(pytest.mark.xfail(reason=SPURIOUS[name], raises=Warning))
+def test_ensembles(name, method):
     data = SMALL[name]
     ensemble = fm.sample(data, 200, method=method, seed=1)
     assert np.array_equal(matrix_of(next(ensemble)[0]), matrix_of(data))

@@ -78,7 +78,9 @@ def test_every_importance_scheme_knows_its_probabilities(small):
     for scheme in schemes_for(space._constraints):
         chances = dict(zip(law, np.exp([scheme.log_probability(member) for member in edges])))
         total = sum(chances.values())
-        assert min(chances.values()) > 0
+        # Eisinger and Chen's proposal is known to collapse on heavy edges.
+        collapses = scheme.proposal == "eisinger-chen" and space._constraints.uniform
+        assert min(chances[member] / law[member] for member in law) > (0 if collapses else 1e-9), scheme.proposal
         assert total < 1 + 1e-9
         if total < 0.01:
             continue

@@ -108,7 +108,11 @@ def test_the_conditional_poisson_proposal_is_that_of_networksis():
 
 @pytest.mark.parametrize(
     ("kind", "multigraph", "rules"),
-    [c for c in cases.combinations() if set(c[2]) <= {"mutuals", "connected", "groups"} and c[2]],
+    [
+        c
+        for c in cases.combinations()
+        if set(c[2]) <= {"mutuals", "connected", "groups", "forbidden"} and c[2]
+    ],
 )
 def test_the_ladder_against_brute_force(monkeypatch, kind, multigraph, rules):
     monkeypatch.setattr(counting, "_WORKABLE_ACCEPTANCE", 2)

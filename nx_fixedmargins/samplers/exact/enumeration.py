@@ -77,12 +77,17 @@ class EnumerationSampler(Sampler):
 
     method = "enumerate"
 
-    def __init__(self, space: Constraints, expected: int, seed: int) -> None:
+    def __init__(self, space: Constraints, expected: int, seed: int, members: Batch | None = None) -> None:
+        """`members` spares the search, if they have been listed already."""
+        self._members = members
         super().__init__(space, seed, [expected], 100.0 + 4 * space.width)
         self.weighted = not space.uniform
 
     def draw(self, block: int, tally: Tally, extra_cost: float = 0.0) -> Iterator[Batch]:
-        return Enumeration(self.space).batches(extra_cost)
+        if self._members is None:
+            return Enumeration(self.space).batches(extra_cost)
+        members, size = self._members, batch_size(self.space, extra_cost)
+        return (select(members, slice(first, first + size)) for first in range(0, len(members.sizes), size))
 
 
 def _room(space: Constraints, upper: Array, demands: Array) -> Array:

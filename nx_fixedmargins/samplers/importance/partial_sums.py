@@ -13,7 +13,9 @@ from nx_fixedmargins.samplers.importance.problem import Items
 
 #: Below this demand, products of odds cannot leave the range of a float.
 _SAFE_DEMAND = 12
-_TINY = 1e-280
+#: Weights and sums are kept above this, so that their products are neither zero nor slow subnormal numbers.
+#: The choice is made from the numbers as kept, so its probability stays exact.
+_TINY = 1e-140
 
 
 @routine
@@ -87,8 +89,8 @@ def add_up(
             largest = max(largest, after[s])
         if largest == 0:
             return False
-        for s in range(new_low, new_high + 1 if not 1e-20 < largest < 1e20 else 0):
-            after[s] /= largest
+        for s in range(new_low, new_high + 1 if demand > _SAFE_DEMAND or not 1e-20 < largest < 1e20 else 0):
+            after[s] = max(after[s] / largest, _TINY) if after[s] > 0 else 0.0
         # From here on, `floor` and `amount` hold the window of the row before the item.
         items.floor[item], items.amount[item] = low, high
         low, high = new_low, new_high

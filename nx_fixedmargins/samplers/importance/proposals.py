@@ -44,7 +44,11 @@ def weigh(
     for item in range(n_items):
         squares += (items.end[item] - start) * float(items.value[item]) ** 2
         start = items.end[item]
-    linear, quadratic, shape = _coefficients(problem, turn, demand, total, active, squares)
+    before = total + demand
+    if problem.symmetric and problem.loops:
+        # Some of the demand goes to loops, so the others keep more: this much, if stubs were matched at random.
+        total = (before * before + before + demand - 1) // (before + demand)
+    linear, quadratic, shape = _coefficients(problem, turn, before - total, total, active, squares)
     if problem.proposal == MAX_ENTROPY:
         linear = fit_entropy(problem, work, items, n_items, turn, demand)
     typical = 0.0
@@ -59,10 +63,11 @@ def weigh(
             elif problem.proposal == NEGATIVE_BINOMIAL:
                 odds /= 1 + (y - 1) / own_shape
                 if problem.cap < UNLIMITED:
-                    odds *= 1 + own_shape / max(work.outlook[ROOM, receiver] - y + 1, 1e-3)
+                    odds *= 1 + min(own_shape, chances) / max(work.outlook[ROOM, receiver] - y + 1, 1e-3)
             elif problem.proposal <= CANFIELD:
                 odds *= share / max(chances + 1 - y, 1e-3)
-            typical += (x == 0) * odds * (items.end[item] - items.first[item])
+            # A receiver that is all but forced has huge odds, which say nothing about a typical one.
+            typical += (x == 0) * min(odds * share, 3.0 * y) * (items.end[item] - items.first[item])
             if problem.stub_labeled:
                 odds /= x + 1 + work.pinned[receiver]
             items.weights[item, x] = min(max(odds, _SMALLEST), _LARGEST)
@@ -70,7 +75,9 @@ def weigh(
             items.weights[item, x] = (
                 items.weights[item, 0] * (items.end[item] - items.first[item] - x) / (x + 1)
             )
-    return _loop_odds(problem, typical, total, active) if problem.symmetric and problem.loops else 0.0
+    if not (problem.symmetric and problem.loops):
+        return 0.0
+    return _loop_odds(problem, typical * total / max(before, 1), total, active)
 
 
 @helper
@@ -130,6 +137,6 @@ def _loop_odds(problem: Problem, odds_total: float, total: int, active: int) -> 
     """A loop leaves two more edge ends to the others, which is worth what an edge between two typical ones is."""
     if problem.proposal == MAX_ENTROPY or active == 0 or odds_total <= 0:
         return 1.0
-    degree = (total + 1) / active
+    degree = total / active
     spread = -degree if problem.cap == 1 else 0.0 if problem.proposal != NEGATIVE_BINOMIAL else degree
     return (odds_total / active) ** 2 * max(active + 1 + spread, 1.0) / degree

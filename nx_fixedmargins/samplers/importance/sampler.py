@@ -14,7 +14,7 @@ from nx_fixedmargins.samplers.importance.scheme import Scheme, schemes_for
 from nx_fixedmargins.samplers.rejection import Attempter, RejectionSampler, trial
 from nx_fixedmargins.space.constraints import Constraints
 
-_MOST_WORK_A_DRAW = 2e10
+_MOST_WORK_A_DRAW = 5e9
 _MOST_MEMORY = 1e9
 #: The pilot may spend this share of the run's work, within these bounds.
 _PILOT_SHARE, _LEAST_PILOT_WORK, _MOST_PILOT_WORK = 0.5, 2e7, 5e9
@@ -51,49 +51,61 @@ class Pilot(NamedTuple):
         return _extend(Pilot(scheme, np.zeros(0)), stream(seed, Purpose.IMPORTANCE_PILOT, 1), n_attempts)
 
 
-def run_pilot(space: Constraints, n_draws: int, seed: int, proposal: str | None = None) -> Pilot:
-    """Try every affordable scheme briefly, then the better half for longer, and so on."""
+def find_pilot(space: Constraints, n_draws: int, seed: int, proposal: str | None = None) -> Pilot:
+    """The best of the cheap schemes or, if most of its attempts fail, of all. It may have no successes."""
     schemes = schemes_for(space)
     if proposal is not None:
-        one_of(
-            proposal, "proposal for this space:", list(dict.fromkeys(scheme.proposal for scheme in schemes))
-        )
+        one_of(proposal, "proposal", list(dict.fromkeys(scheme.proposal for scheme in schemes)))
         schemes = [scheme for scheme in schemes if scheme.proposal == proposal]
     schemes = [
         scheme for scheme in schemes if scheme.cost < _MOST_WORK_A_DRAW and scheme.memory < _MOST_MEMORY
     ]
     if not schemes:
         raise MethodError(
-            "This space is too large for importance sampling: one draw would take minutes. Use method='mcmc' to "
-            "sample and test, and method='asymptotic' for a rough count."
+            "This space is too large for importance sampling: every draw would take many seconds. Use "
+            "method='mcmc' to sample and test, and method='asymptotic' for a rough count."
         )
-    cheapest = min(scheme.cost for scheme in schemes)
-    pilots = [Pilot(scheme, np.zeros(0)) for scheme in schemes if scheme.cost <= max(8 * cheapest, 1e6)]
+    rng, limit = stream(seed, Purpose.IMPORTANCE_PILOT), max(8 * min(scheme.cost for scheme in schemes), 1e6)
+    best = _tournament([scheme for scheme in schemes if scheme.cost <= limit], n_draws, rng)
+    costly = [scheme for scheme in schemes if limit < scheme.cost < _LEAST_PILOT_WORK * 5]
+    if costly and best.acceptance < 0.25 and not space.global_rules:
+        best = _tournament([best.scheme, *costly], n_draws, rng)
+    return best
+
+
+def run_pilot(space: Constraints, n_draws: int, seed: int, proposal: str | None = None) -> Pilot:
+    """The same, run on until its rate of success is known to be workable."""
+    best, rng = find_pilot(space, n_draws, seed, proposal), stream(seed, Purpose.IMPORTANCE_PILOT, 2)
+    while best.acceptance < 1 and (successes := round(best.acceptance * len(best.log_weights))) < 5:
+        attempts = len(best.log_weights)
+        if attempts > 5 / _LEAST_ACCEPTANCE or attempts * best.scheme.cost > _MOST_PILOT_WORK:
+            rules = " and ".join(space.global_rules) or "the rules on pairs"
+            raise MethodError(
+                f"Importance sampling meets {rules} in only {successes} of {attempts:,} attempts here. "
+                "Use method='mcmc'."
+            )
+        best = _extend(best, rng, attempts)
+    return best
+
+
+def _tournament(schemes: list[Scheme], n_draws: int, rng: Array) -> Pilot:
+    """Try every scheme briefly, then the better half for longer, and so on."""
+    pilots, log_count = [Pilot(scheme, np.zeros(0)) for scheme in schemes], -math.inf
     n_rounds = max(1, math.ceil(math.log2(len(pilots))))
-    budget = float(np.clip(_PILOT_SHARE * n_draws * cheapest, _LEAST_PILOT_WORK, _MOST_PILOT_WORK))
-    rng, log_count = stream(seed, Purpose.IMPORTANCE_PILOT), -math.inf
+    work = n_draws * min(scheme.cost for scheme in schemes)
+    budget = float(np.clip(_PILOT_SHARE * work, _LEAST_PILOT_WORK, _MOST_PILOT_WORK))
     for _ in range(n_rounds):
         each = budget / n_rounds / sum(pilot.scheme.cost for pilot in pilots)
-        most = _MOST_ATTEMPTS if len(pilots) > 1 else 200
-        pilots = [_extend(pilot, rng, int(np.clip(each, _FEWEST_ATTEMPTS, most))) for pilot in pilots]
+        if each < 1 and len(pilots[0].log_weights):
+            break
+        fewest, most = _FEWEST_ATTEMPTS if each >= 1 else 2, _MOST_ATTEMPTS if len(pilots) > 1 else 200
+        pilots = [_extend(pilot, rng, int(np.clip(each, fewest, most))) for pilot in pilots]
         # A proposal that misses the heavy weights looks even but counts too few, so the estimates are
         # held against the best lower bound that any of them gives.
         for pilot in pilots:
             log_count = max(log_count, pilot.log_mean - 2 * math.sqrt(pilot.cv2 / len(pilot.log_weights)))
         pilots = sorted(pilots, key=lambda pilot: _loss(pilot, log_count))[: (len(pilots) + 1) // 2]
-    best = pilots[0]
-    while best.acceptance * len(best.log_weights) < 5:
-        if (
-            len(best.log_weights) > 5 / _LEAST_ACCEPTANCE
-            or len(best.log_weights) * best.scheme.cost > _MOST_PILOT_WORK
-        ):
-            rules = " and ".join(space.global_rules) or "the rules on pairs"
-            raise MethodError(
-                f"Importance sampling meets {rules} in only {round(best.acceptance * len(best.log_weights))} of "
-                f"{len(best.log_weights):,} attempts here. Use method='mcmc' to sample and test."
-            )
-        best = _extend(best, rng, len(best.log_weights))
-    return best
+    return pilots[0]
 
 
 def _extend(pilot: Pilot, rng: Array, n_attempts: int) -> Pilot:

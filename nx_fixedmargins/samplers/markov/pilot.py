@@ -16,9 +16,11 @@ _FAINTEST = 0.04
 _ENOUGH_CHANGES = 4000
 _MOST_DRAWS = 256
 _FEW_PAIRS = 16
-_LEAST_BUDGET = 4e8
-_MOST_SWEEPS = 512
+_LEAST_BUDGET = 4e9
+#: A chain that has not moved after this much work, and this many sweeps, is taken to be frozen.
+_FROZEN_WORK = 6e6
 _FROZEN_SWEEPS = 16
+_MOST_SWEEPS = 512
 
 
 class Mixing(NamedTuple):
@@ -51,7 +53,7 @@ def measure_mixing(chain: Chain, start: Edges, rng: Array) -> Mixing:
         budget -= n_draws * spacing * chain.step_cost
         near, far, changed, effective = _distances(batch, space.n_nodes)
         memory = far / near - 1 if near else 1.0
-        frozen = near == 0 and n_draws * spacing * chain.step_cost > _LEAST_BUDGET / 64
+        frozen = near == 0 and n_draws * spacing * chain.step_cost > _FROZEN_WORK
         frozen = frozen and n_draws * spacing >= _FROZEN_SWEEPS * chain.sweep
         if frozen or budget < 0:
             return Mixing(spacing if near else chain.sweep, False, changed, chain.current(state))

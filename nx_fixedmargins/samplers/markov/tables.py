@@ -48,6 +48,8 @@ class TableChain(Chain):
         """Whether the matrix is affordable, mostly free, and full or heavy enough to beat single swaps."""
         if space.cap == 1 or space.stub_labeled or space.global_rules or space.n_cells > _MAX_CELLS:
             return False
+        if not space.n_edges:
+            return False
         heaviest = min(space.cap, space.rows.max() * space.columns.max() / space.rows.sum())
         heavy = heaviest >= 20 or (heaviest >= 2 and 4 * space.rows.sum() >= space.n_cells)
         return bool(heavy and len(space.cells_of(space.forbidden)[0]) <= space.n_cells // 3)

@@ -18,7 +18,7 @@ from nx_fixedmargins.space.constraints import Constraints
 
 _PENALTIES = (1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 16.0)
 _SEARCH_PENALTIES = (12.0, 3.0, 6.0, 1.5, 4.0, 0.5)
-_SEARCH_WORK = 2e9
+_SEARCH_WORK = 1.5e9
 _NODE_COST = 15
 _BYTES_AN_EDGE = 120
 
@@ -26,18 +26,19 @@ _BYTES_AN_EDGE = 120
 class StubChain(Chain):
     name = "swaps and cycles of edge ends"
 
-    def __init__(self, space: Constraints) -> None:
+    def __init__(self, space: Constraints, *, soft_forbidden: bool = False) -> None:
+        """With `soft_forbidden`, an edge on a forbidden pair is one more violation, instead of impossible."""
         super().__init__(space)
         require_memory(
             _BYTES_AN_EDGE * space.n_edges,
             f"A chain on {space.n_edges:,} separate edges",
             "Count in larger units, or pass multigraph=False for presence and absence.",
         )
-        self._rules = build_rules(space)
+        self._rules = build_rules(space, soft_forbidden)
         self.penalty = _PENALTIES[0]
         self.sweep = 2 * max(space.n_edges, 4)
         scanned = 0 if space.n_cells <= 1 << 16 else 2 * space.n_edges / np.count_nonzero(space.degrees)
-        self._move_cost = 40 + 4 * scanned + 200 * (space.n_edges > 100_000)
+        self._move_cost = 70 + 4 * scanned + 200 * (space.n_edges > 100_000)
         self.step_cost = self._move_cost + _NODE_COST * space.connected * space.n_nodes**0.5
 
     def load(self, edges: Edges) -> Stubs:

@@ -5,12 +5,14 @@ import numpy as np
 from nx_fixedmargins.batch import Batch
 from nx_fixedmargins.compiled.jit import helper, routine
 from nx_fixedmargins.samplers.markov.stubs.state import (
+    FORBIDDEN,
     GROUP_ERROR,
     MUTUAL_EXCESS,
     NODES_SEARCHED,
     OVERFULL_PAIRS,
     REQUIRED,
     STAMP,
+    TRESPASSES,
     Rules,
     Stubs,
 )
@@ -81,6 +83,8 @@ def _account(rules: Rules, stubs: Stubs, one: int, other: int, sign: int) -> flo
     else:
         count = multiplicity(rules, stubs, low, high)
     stubs.tally[OVERFULL_PAIRS] += sign * (count > rules.cap)
+    if rules.soft_forbidden:
+        stubs.tally[TRESPASSES] += sign * (pair_rule(rules, low, high) == FORBIDDEN)
     if rules.mutuals and count == 1:
         stubs.tally[MUTUAL_EXCESS] += sign * is_returned(rules, stubs, low, high)
     if rules.n_groups:

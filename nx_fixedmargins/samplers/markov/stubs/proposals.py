@@ -15,8 +15,11 @@ _CHOICES = 64
 
 
 @helper
-def propose(rules: Rules, stubs: Stubs, rng: Array) -> tuple[int, int]:
-    """Fill `picked`; return how many stubs it holds (0 for no move), and how many form one rotation."""
+def propose(rules: Rules, stubs: Stubs, rng: Array, wandering: bool) -> tuple[int, int]:
+    """Fill `picked`; return how many stubs it holds (0 for no move), and how many form one rotation.
+
+    Most swaps keep the totals between groups, unless the chain is wandering to measure their violation.
+    """
     choice, variant = pick_two(rng, _CHOICES)
     if choice < 2 or (choice >= 56 and rules.symmetric and rules.loops and rules.cap == 1):
         size = _pick_rotation(rules, stubs, rng)
@@ -24,7 +27,7 @@ def propose(rules: Rules, stubs: Stubs, rng: Array) -> tuple[int, int]:
         size = _pick_triangle(rules, stubs, rng)
     elif choice < 20 and len(rules.allowed):
         size = _pick_walk(rules, stubs, rng)
-    elif not _pick_swap(rules, stubs, rng, rules.n_groups > 0 and variant >= 8):
+    elif not _pick_swap(rules, stubs, rng, rules.n_groups > 0 and variant >= (48 if wandering else 8)):
         size = 0
     elif choice >= 40 and rules.mutuals and rules.cap == 1:
         return 4 if _add_returning_arcs(rules, stubs) else 0, 2

@@ -14,8 +14,10 @@ from nx_fixedmargins.space.constraints import Constraints
 from nx_fixedmargins.space.membership import count_between_groups, count_components, count_mutuals, pair_keys
 
 FORBIDDEN, REQUIRED = 1, 2
-#: Places in `Stubs.tally`. The first three are distances from the global rules.
-MUTUAL_EXCESS, GROUP_ERROR, EXTRA_COMPONENTS, OVERFULL_PAIRS, MOVES, NODES_SEARCHED, STAMP = range(7)
+#: Places in `Stubs.tally`. The first four are distances from the space.
+MUTUAL_EXCESS, GROUP_ERROR, EXTRA_COMPONENTS, TRESPASSES, OVERFULL_PAIRS, MOVES, NODES_SEARCHED, STAMP = (
+    range(8)
+)
 #: The most allowed pairs that are listed for walks.
 _MAX_LISTED = 1 << 23
 
@@ -52,6 +54,7 @@ class Rules(NamedTuple):
     stub_labeled: bool
     mutuals: bool
     connected: bool
+    soft_forbidden: bool
 
 
 class Stubs(NamedTuple):
@@ -82,7 +85,7 @@ def _starts(sizes: Array) -> Array:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
 
 
-def build_rules(space: Constraints) -> Rules:
+def build_rules(space: Constraints, soft_forbidden: bool) -> Rules:
     m, symmetric = len(space.rows), space.undirected
     degrees = space.rows if symmetric else np.concatenate([space.rows, space.columns])
     free_degrees = np.concatenate(space.free_margins()[: 1 if symmetric else 2])
@@ -112,7 +115,7 @@ def build_rules(space: Constraints) -> Rules:
         np.column_stack(sides).astype(np.int32),
         n_groups,
         *_rule_lists(ends, kinds, len(degrees)),
-        *_allowed_lists(space, free_degrees),
+        *_allowed_lists(space, free_degrees, soft_forbidden),
         look_alike_triples(space),
         0 if symmetric else m,
         m if space.directed else 0,
@@ -123,6 +126,7 @@ def build_rules(space: Constraints) -> Rules:
         space.stub_labeled,
         space.mutuals is not None,
         space.connected,
+        soft_forbidden,
     )
 
 
@@ -132,10 +136,10 @@ def _rule_lists(ends: tuple[Array, Array], kinds: Array, n_vertices: int) -> tup
     return _starts(np.bincount(ends[0], minlength=n_vertices)), ends[1][order].astype(np.int32), kinds[order]
 
 
-def _allowed_lists(space: Constraints, free_degrees: Array) -> tuple[Array, Array]:
+def _allowed_lists(space: Constraints, free_degrees: Array, unwanted: bool) -> tuple[Array, Array]:
     """Walks go from a column to a row, so only columns need lists."""
     n_rules = len(space.cells_of(space.forbidden)[0]) + len(space.cells_of(space.required)[0])
-    if 8 * n_rules < space.n_cells or space.n_cells - n_rules > _MAX_LISTED:
+    if unwanted or 8 * n_rules < space.n_cells or space.n_cells - n_rules > _MAX_LISTED:
         return np.zeros(1, np.int32), np.zeros(0, np.int32)
     lower, upper = space.bounds()
     columns, rows = np.nonzero(((upper > lower) & (free_degrees[: len(space.rows), None] > 0)).T)
@@ -157,7 +161,7 @@ def build_stubs(space: Constraints, rules: Rules, edges: Edges) -> Stubs:
     counts = np.zeros(space.n_cells if space.n_cells <= max(1 << 16, 20 * space.n_edges) else 0, np.int32)
     if len(counts):
         counts.reshape(len(space.rows), -1)[edges.sources, edges.targets - space.column_offset] = edges.counts
-    tally, surplus = np.zeros(7, np.int64), np.zeros(0, np.int32)
+    tally, surplus = np.zeros(8, np.int64), np.zeros(0, np.int32)
     if space.mutuals is not None:
         tally[MUTUAL_EXCESS] = count_mutuals(edges) - space.mutuals
     if space.groups is not None:

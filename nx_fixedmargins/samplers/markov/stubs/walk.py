@@ -25,6 +25,7 @@ from nx_fixedmargins.samplers.markov.stubs.state import (
     MOVES,
     MUTUAL_EXCESS,
     OVERFULL_PAIRS,
+    TRESPASSES,
     Rules,
     Stubs,
 )
@@ -37,7 +38,8 @@ _SHORTEST_PATIENCE = 32
 
 @helper
 def violation(stubs: Stubs) -> int:
-    return abs(stubs.tally[MUTUAL_EXCESS]) + stubs.tally[GROUP_ERROR] // 2 + stubs.tally[EXTRA_COMPONENTS]
+    tally = stubs.tally
+    return abs(tally[MUTUAL_EXCESS]) + tally[GROUP_ERROR] // 2 + tally[EXTRA_COMPONENTS] + tally[TRESPASSES]
 
 
 @kernel
@@ -60,9 +62,10 @@ def _step(rules: Rules, stubs: Stubs, rng: Array, penalty: float, mode: int) -> 
     logged, moves, patience = 0, 0, _SHORTEST_PATIENCE
     while True:
         moves += 1
-        size, period = propose(rules, stubs, rng)
+        size, period = propose(rules, stubs, rng, mode == WANDER)
         if size and _is_open(rules, stubs, size, period):
             logged = _attempt(rules, stubs, rng, size, period, logged, penalty)
+        # The log has room for a shortest path between any two members, which moves each edge once at most.
         if logged + len(stubs.picked) > len(stubs.log):
             break
         if mode != VISIT or violation(stubs) == 0:
@@ -71,7 +74,7 @@ def _step(rules: Rules, stubs: Stubs, rng: Array, penalty: float, mode: int) -> 
         if moves == patience:
             if pick_two(rng, 4)[0]:
                 break
-            patience *= 2  # Unbounded, so that any excursion can be completed, but with a finite mean.
+            patience *= 2  # Unbounded, but with a finite mean.
     stubs.tally[MOVES] += moves
     if logged:
         _undo(rules, stubs, 0, logged)
@@ -90,7 +93,7 @@ def _is_open(rules: Rules, stubs: Stubs, size: int, period: int) -> bool:
                 return False
             if rules.cap == 1 and multiplicity(rules, stubs, low, high):
                 return False
-            if pair_rule(rules, low, high) == FORBIDDEN:
+            if not rules.soft_forbidden and pair_rule(rules, low, high) == FORBIDDEN:
                 return False
             other = stubs.partner[stubs.picked[place]]
     return True
