@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import logsumexp
+import scipy
 
 from nx_fixedmargins.batch import Array
 from nx_fixedmargins.inference.draws import Draws
@@ -103,7 +103,7 @@ def estimated_count(draws: Draws, null_model: str) -> Count:
     n, attempts = len(draws), draws.attempts or len(draws)
     # Attempts go on until n succeed, and under that rule this is the unbiased rate of success.
     log_rate = math.log((n - 1) / (attempts - 1) if n > 1 else 1 / attempts)
-    log_count = float(logsumexp(draws.log_weights)) - math.log(n) + log_rate
+    log_count = float(scipy.special.logsumexp(draws.log_weights)) - math.log(n) + log_rate
     how = f"{n:,} draws by sequential importance sampling{settings_text(draws.settings)}"
     how += f", cv² {draws.cv2:.3g}, seed {draws.seed}"
     return Count(
@@ -129,19 +129,21 @@ def _log_finney(log_weights: Array) -> float:
         return float(log_weights.mean())
     k = np.arange(50 + int(min(4 * variance, 2 * math.sqrt(n * variance))) + int(10 * variance**0.5))
     log_terms = np.cumsum(np.log((n - 1) ** 2 * variance / (4 * n) / ((n - 1) / 2 + k) / (k + 1)))
-    return float(log_weights.mean() + logsumexp(np.append(log_terms, 0.0)))
+    return float(log_weights.mean() + scipy.special.logsumexp(np.append(log_terms, 0.0)))
 
 
 def ladder_share(readings: Array, penalties: list[float]) -> tuple[float, float]:
     """The log share of graphs without violation, and its jackknife error, from readings[chain, rung, :]."""
     half_steps = -np.diff(penalties)[:, None] / 2
     # Both rungs of a pair are reweighted to the penalty halfway between them.
-    from_above = logsumexp(half_steps * readings[:, :-1], axis=2)
-    from_below = logsumexp(-half_steps * readings[:, 1:], axis=2)
+    from_above = scipy.special.logsumexp(half_steps * readings[:, :-1], axis=2)
+    from_below = scipy.special.logsumexp(-half_steps * readings[:, 1:], axis=2)
     inside = (readings[:, 0] == 0).mean(axis=1)
 
     def estimate(chains: Array) -> float:
-        ratios = logsumexp(from_below[chains], axis=0) - logsumexp(from_above[chains], axis=0)
+        ratios = scipy.special.logsumexp(from_below[chains], axis=0) - scipy.special.logsumexp(
+            from_above[chains], axis=0
+        )
         return float(np.log(max(inside[chains].mean(), 0.5 / readings[chains, 0].size)) + ratios.sum())
 
     everyone = np.arange(len(readings))

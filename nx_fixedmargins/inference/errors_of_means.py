@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from nx_fixedmargins.batch import Array
 from nx_fixedmargins.inference.draws import Draws
@@ -65,9 +65,9 @@ def _autocorrelation_times(series: Array, chains: list[int]) -> Array:
     sums, lags = _sum_positive_pairs(products)
     slow = products[:, -2:].sum(axis=1) > variance * 3 / np.sqrt(len(series))
     if slow.any():
-        size = fft.next_fast_len(2 * longest, real=True)
-        power = np.square(np.abs(fft.rfft(padded[slow], size))).sum(axis=1)
-        sums[slow], lags[slow] = _sum_positive_pairs(fft.irfft(power, size)[:, :longest])
+        size = scipy.fft.next_fast_len(2 * longest, real=True)
+        power = np.square(np.abs(scipy.fft.rfft(padded[slow], size))).sum(axis=1)
+        sums[slow], lags[slow] = _sum_positive_pairs(scipy.fft.irfft(power, size)[:, :longest])
     lengths = np.array(chains)
     unpaired = np.maximum(lengths - np.maximum(lags, 1)[:, None], 0)
     windows = (lengths**2 - unpaired * (unpaired + 1)).sum(axis=1) / len(series)

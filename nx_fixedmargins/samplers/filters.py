@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from nx_fixedmargins.batch import Array, Batch
 from nx_fixedmargins.compiled.jit import helper, kernel
@@ -14,7 +14,7 @@ def log_null_weights(space: Constraints, batch: Batch) -> Array:
     """Each graph's log probability under the null model, up to a constant."""
     if space.uniform:
         return np.zeros(len(batch.sizes))
-    terms = gammaln(batch.counts + 1.0)
+    terms = scipy.special.gammaln(batch.counts + 1.0)
     if space.undirected:
         terms += math.log(2) * batch.counts * (batch.sources == batch.targets)
     return -np.where(np.arange(terms.shape[1]) < batch.sizes[:, None], terms, 0).sum(axis=1)

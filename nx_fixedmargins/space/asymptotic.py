@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from nx_fixedmargins.space.constraints import Constraints
 
@@ -19,13 +19,20 @@ def log_asymptotic_count(space: Constraints) -> float:
     repeats = -1 if space.cap == 1 else 1
     row_pairs, column_pairs = rows @ (rows - 1), columns @ (columns - 1)
     if not space.undirected:
-        matchings = gammaln(total + 1) - gammaln(rows + 1).sum() - gammaln(columns + 1).sum()
+        matchings = (
+            scipy.special.gammaln(total + 1)
+            - scipy.special.gammaln(rows + 1).sum()
+            - scipy.special.gammaln(columns + 1).sum()
+        )
         clashes = rows[first] @ columns[second] + (
             rows @ columns if space.directed and not space.loops else 0
         )
         return float(matchings + repeats * row_pairs * column_pairs / (2 * total**2) - clashes / total)
     matchings = (
-        gammaln(total + 1) - gammaln(total / 2 + 1) - total / 2 * math.log(2) - gammaln(rows + 1).sum()
+        scipy.special.gammaln(total + 1)
+        - scipy.special.gammaln(total / 2 + 1)
+        - total / 2 * math.log(2)
+        - scipy.special.gammaln(rows + 1).sum()
     )
     loop = first == second
     # A loop arises from half as many matchings as an edge, so allowing it gains twice its expected number.

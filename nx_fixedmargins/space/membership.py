@@ -4,7 +4,6 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from nx_fixedmargins.batch import Array, Edges
 from nx_fixedmargins.space.constraints import Constraints
@@ -23,7 +22,7 @@ def count_mutuals(edges: Edges) -> int:
 
 def count_components(edges: Edges, n_nodes: int) -> int:
     matrix = sparse.csr_array((edges.counts, (edges.sources, edges.targets)), shape=(n_nodes, n_nodes))
-    return int(connected_components(matrix, directed=False, return_labels=False))
+    return int(sparse.csgraph.connected_components(matrix, directed=False, return_labels=False))
 
 
 def count_between_groups(edges: Edges, groups: Array, *, directed: bool) -> Array:

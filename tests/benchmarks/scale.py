@@ -72,7 +72,7 @@ def _threads():
 def _sizes():
     times = {}
     for n_edges in (10_000, 100_000, 1_000_000):
-        space, n_samples = fm.Space.from_graph(heavy_tailed(n_edges)), 99 if n_edges > 1e5 else 299
+        space, n_samples = fm.Space.from_graph(heavy_tailed(n_edges)), 99
         times[n_edges] = (
             seconds(partial(fm.transitivity_test, space, n_samples=n_samples, seed=1, workers=1), 2)
             / n_samples

@@ -80,7 +80,9 @@ def test_every_importance_scheme_knows_its_probabilities(small):
         total = sum(chances.values())
         # Eisinger and Chen's proposal is known to collapse on heavy edges.
         collapses = scheme.proposal == "eisinger-chen" and space._constraints.uniform
-        assert min(chances[member] / law[member] for member in law) > (0 if collapses else 1e-9), scheme.proposal
+        assert min(chances[member] / law[member] for member in law) > (0 if collapses else 1e-9), (
+            scheme.proposal
+        )
         assert total < 1 + 1e-9
         if total < 0.01:
             continue

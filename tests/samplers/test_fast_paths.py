@@ -43,10 +43,11 @@ def _spread_fits(case, law, size):
 
 
 @pytest.mark.parametrize("space", [*KINDS, *PLAIN_TRAPS, "loops"])
-@pytest.mark.parametrize("prefetches", [False, True])
-def test_hashed_swaps(monkeypatch, space, prefetches):
+@pytest.mark.parametrize("colours", [1, 2, 3])
+def test_hashed_swaps(monkeypatch, space, colours):
     monkeypatch.setattr(choice, "choose_chain", swaps.SwapChain)
-    monkeypatch.setattr(swaps, "UNCACHED_EDGES", 0 if prefetches else math.inf)
+    monkeypatch.setattr(swaps, "BUCKET_EDGES", 0.25)
+    monkeypatch.setattr(swaps, "_MOST_COLOURS", colours)
     if space in TRAPS:
         case, law = TRAPS[space], brute.law(TRAPS[space])
     else:

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from nx_fixedmargins.batch import Array, Batch
 from nx_fixedmargins.compiled.jit import helper, kernel
@@ -91,13 +91,17 @@ def _log_ceiling(space: Constraints) -> float:
     def packed(degrees: Array) -> float:
         """The product of factorials is largest when a node's edges sit on as few pairs as the cap allows."""
         whole, rest = np.divmod(degrees, space.cap)
-        return float((whole * gammaln(space.cap + 1.0) + gammaln(rest + 1.0)).sum())
+        return float(
+            (whole * scipy.special.gammaln(space.cap + 1.0) + scipy.special.gammaln(rest + 1.0)).sum()
+        )
 
     if not space.undirected:
         return min(packed(space.rows), packed(space.columns))
     # Each node answers for the square root of its pairs' factorials, and for its own loops in full.
     loops = np.minimum(space.rows // 2, space.cap) * space.loops
-    return packed(space.rows) / 2 + float((gammaln(loops + 1.0) / 2 + math.log(2) * loops).sum())
+    return packed(space.rows) / 2 + float(
+        (scipy.special.gammaln(loops + 1.0) / 2 + math.log(2) * loops).sum()
+    )
 
 
 @kernel

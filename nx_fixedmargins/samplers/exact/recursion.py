@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from nx_fixedmargins.batch import Array
 from nx_fixedmargins.execution.cancel import CALL_WORK, checkpoint
@@ -112,7 +112,7 @@ class Recursion:
     @cached_property
     def _log_ways(self) -> Array:
         """For each transition, the log of the number of ways to pick the nodes of its gifts."""
-        factorials = gammaln(np.arange(len(self.keys) + 2) + 1.0)
+        factorials = scipy.special.gammaln(np.arange(len(self.keys) + 2) + 1.0)
         available, number = self.gifts[:, AVAILABLE], self.gifts[:, NUMBER]
         return self._by_transition(
             factorials[available] - factorials[number] - factorials[available - number]
@@ -137,7 +137,7 @@ class Recursion:
             amount = self.gifts[:, AMOUNT]
             loops = (self.gifts[:, PLACE] == 0) * self.space.undirected
             weights -= self._by_transition(
-                self.gifts[:, NUMBER] * gammaln(amount + 1.0) + math.log(2) * amount * loops
+                self.gifts[:, NUMBER] * scipy.special.gammaln(amount + 1.0) + math.log(2) * amount * loops
             )
         sizes = np.diff(self.transition_start)
         log_totals = np.where(self.totals == 0, 0.0, -np.inf)

@@ -22,6 +22,8 @@ class Chain(ABC):
     step_cost: float
     #: Roughly the steps in which every edge has had a chance to move.
     sweep: int
+    #: Steps are taken in rounds of this many, and a request is rounded up.
+    stride = 1
 
     def __init__(self, space: Constraints) -> None:
         self.space = space
@@ -37,15 +39,19 @@ class Chain(ABC):
     def calibrate(self, edges: Edges, rng: Array) -> None:  # noqa: B027
         """Set whatever the chain tunes for itself, by a short run from a member."""
 
+    def rounded(self, steps: int) -> int:
+        return -(-steps // self.stride) * self.stride
+
     def advance(self, state: Any, rng: Array, steps: int) -> None:
         nowhere = new_batch(0, 0)
-        most = int(max(1, CALL_WORK // self.step_cost))
+        most = self.stride * int(max(1, CALL_WORK // (self.step_cost * self.stride)))
         for done in range(0, steps, most):
             checkpoint()
             self.run(state, rng, min(most, steps - done), nowhere, 0)
 
     def fill(self, state: Any, rng: Array, thin: int, batch: Batch) -> None:
         """Fill a batch with draws `thin` steps apart."""
+        thin = self.rounded(thin)
         long_draws = thin * self.step_cost > CALL_WORK
         at_once = 1 if long_draws else int(CALL_WORK // max(thin * self.step_cost, 1.0))
         for first in range(0, len(batch.sizes), at_once):

@@ -55,9 +55,9 @@ class ChainSampler(Sampler):
         burn_in: int | None = None,
     ) -> None:
         self.chain = chain
-        self.burn_in = _BURN_IN_THINS * mixing.thin if burn_in is None else burn_in
+        self.burn_in = chain.rounded(_BURN_IN_THINS * mixing.thin if burn_in is None else burn_in)
         affordable = int(_FREE_WORK / (n_draws * chain.step_cost))
-        self.thin = thin or int(np.clip(affordable, mixing.thin, _BURN_IN_THINS * mixing.thin))
+        self.thin = chain.rounded(thin or int(np.clip(affordable, mixing.thin, _BURN_IN_THINS * mixing.thin)))
         cost = self.thin * chain.step_cost + 2 * chain.space.width
         self._observed = observed
         self._hub = mixing.end if observed is None else None
