@@ -82,7 +82,7 @@ def _run(state: _State, rng: Array, rounds: int, batch: Batch, n_draws: int) -> 
 
 
 @helper
-def _placed(state: _State, key: int) -> tuple[np.uint64, int]:
+def _placed(state: _State, key: int) -> tuple[np.uint64, np.int64]:
     """An edge's bucket, and its key there: an undirected edge has the lower colour, or else node, first."""
     source, target = key >> 32, key & LOW
     first = np.int64(state.colours[np.uint64(source)]) << 32 | source
