@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from nx_fixedmargins import datasets, statistics
+    from nx_fixedmargins import datasets, statistics, terms
     from nx_fixedmargins.counting import count, enumerate_graphs
     from nx_fixedmargins.ensemble import Ensemble, randomize, sample
+    from nx_fixedmargins.ergm import fit_ergm
     from nx_fixedmargins.errors import FixedMarginsError, InfeasibleError, SamplingWarning
     from nx_fixedmargins.inference.count import Count
     from nx_fixedmargins.inference.distribution import NullDistribution
     from nx_fixedmargins.inference.result import TestResult
+    from nx_fixedmargins.models.fitted import ErgmResult
     from nx_fixedmargins.null_model import Space
     from nx_fixedmargins.projection import backbone
     from nx_fixedmargins.significance import (
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Count",
     "Ensemble",
+    "ErgmResult",
     "FixedMarginsError",
     "InfeasibleError",
     "NullDistribution",
@@ -47,19 +50,23 @@ __all__ = [
     "count",
     "datasets",
     "enumerate_graphs",
+    "fit_ergm",
     "randomize",
     "reciprocity_test",
     "sample",
     "statistics",
+    "terms",
     "transitivity_test",
     "triad_test",
 ]
 
 # Names are imported on first use, so that importing the package loads neither Numba nor pandas.
-_SUBMODULES = ("datasets", "statistics")
+_SUBMODULES = ("datasets", "statistics", "terms")
 _HOMES = {
     "counting": ["count", "enumerate_graphs"],
     "ensemble": ["Ensemble", "randomize", "sample"],
+    "ergm": ["fit_ergm"],
+    "models.fitted": ["ErgmResult"],
     "errors": ["FixedMarginsError", "InfeasibleError", "SamplingWarning"],
     "inference.count": ["Count"],
     "inference.distribution": ["NullDistribution"],

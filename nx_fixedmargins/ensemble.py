@@ -22,7 +22,7 @@ from nx_fixedmargins.inference.result import TestResult
 from nx_fixedmargins.keywords import NullKeywords, RunKeywords, shared_keywords, whole_number
 from nx_fixedmargins.null_model import Space
 from nx_fixedmargins.runs import SAMPLING_METHODS, Run, collect, require_room
-from nx_fixedmargins.samplers.base import Tally
+from nx_fixedmargins.samplers.base import Sampler, Tally
 from nx_fixedmargins.samplers.importance.sampler import ImportanceSampler
 from nx_fixedmargins.significance import Test
 from nx_fixedmargins.space.constraints import Constraints
@@ -38,10 +38,9 @@ class Ensemble:
     It holds no graphs. Each `for` replays the same draws from the first; `next` steps through them.
     """
 
-    def __init__(self, run: Run, n_samples: int, output: str | None) -> None:
-        run.space._writer(output)
-        self._run, self._output = run, output
-        self._sampler = run.sampler(n_samples)
+    def __init__(self, run: Run, sampler: Sampler, output: str | None) -> None:
+        self._run, self._sampler, self._output = run, sampler, output
+        self._law = str(run.space)
         self._cursor: Iterator[tuple[Any, float]] | None = None
 
     @property
@@ -85,9 +84,7 @@ class Ensemble:
     def ess(self) -> float:
         """The effective sample size. For chains, that of two generic statistics: each has its own."""
         if self._sampler.chained:
-            # Shifted, so that a constant is exactly 0 and the rounding of its mean is no slow drift.
-            shifted = self._draws.values - self._draws.values[0]
-            return float(effective_sizes(self._draws, shifted).min())
+            return float(effective_sizes(self._draws, self._draws.values).min())
         return self._draws.weights_ess if self._sampler.weighted else float(len(self))
 
     @property
@@ -136,13 +133,13 @@ class Ensemble:
 
     def __repr__(self) -> str:
         how = f"{self.method}{settings_text(self.settings)}, seed {self.seed}"
-        return f"<Ensemble of {len(self):,} draws by {how}, from {self.space}>"
+        return f"<Ensemble of {len(self):,} draws by {how}, from {self._law}>"
 
     def evaluate(self, statistic: Any) -> NullDistribution:
         """A statistic's weighted null distribution. It takes what `conditional_test` does."""
         evaluation = Evaluation(statistic, self.space, self._first_edges, self._output)
         require_room(len(self), sum(evaluation.widths))
-        naming = evaluation.name, evaluation.labels, str(self.space)
+        naming = evaluation.name, evaluation.labels, self._law
         result = collect(
             self._sampler, evaluation, self._run.execution, lambda draws: NullDistribution(draws, *naming)
         )
@@ -229,7 +226,9 @@ def sample(
     n_samples = whole_number(n_samples, "n_samples", 1)
     if n_samples > _MOST_DRAWS:
         raise InputError(f"n_samples is above the limit of {_MOST_DRAWS:,} draws. Ask for fewer.")
-    return Ensemble(Run(data, keywords, "draw a sample", SAMPLING_METHODS), n_samples, output)
+    run = Run(data, keywords, "draw a sample", SAMPLING_METHODS)
+    run.space._writer(output)
+    return Ensemble(run, run.sampler(n_samples), output)
 
 
 @shared_keywords

@@ -55,6 +55,18 @@ class RunKeywords(NullKeywords, ExecutionKeywords, total=False):
     proposal: str | None
 
 
+class ModelKeywords(ExecutionKeywords, total=False):
+    """Keywords of a model's graphs and of its run."""
+
+    top_nodes: Iterable[Hashable] | None
+    kind: Literal["undirected", "directed", "bipartite"] | None
+    multigraph: bool | None
+    loops: bool | None
+    forbidden: Any
+    required: Any
+    seed: Any
+
+
 class TestKeywords(RunKeywords, total=False):
     """Keywords of a test."""
 
@@ -78,8 +90,8 @@ _KEYWORDS: dict[str, tuple[Any, str]] = {
     ),
     "method": (
         "auto",
-        '`"auto"`, `"mcmc"`, `"sis"`, `"exact"`, `"matching"`, `"enumerate"` (tests and counts) or '
-        '`"asymptotic"` (counts).',
+        '`"auto"`, `"mcmc"`, `"sis"`, `"exact"`, `"matching"`, `"enumerate"` (tests and counts), '
+        '`"asymptotic"` (counts) or `"tilted"` (very small p-values).',
     ),
     "seed": (
         None,

@@ -18,7 +18,7 @@ from nx_fixedmargins.samplers.choice import Planner
 Result = TypeVar("Result")
 
 SAMPLING_METHODS = ("auto", "mcmc", "sis", "exact", "matching")
-_METHODS = (*SAMPLING_METHODS, "enumerate", "asymptotic")
+_METHODS = (*SAMPLING_METHODS, "enumerate", "asymptotic", "tilted")
 
 
 class Run:
@@ -48,6 +48,8 @@ class Run:
         }
         for name, (value, owner) in overrides.items():
             if value is not None:
+                if method == "tilted" and owner == "mcmc":
+                    continue
                 if method not in ("auto", owner):
                     raise InputError(
                         f"{name} applies to method={owner!r}, not to {method!r}. Drop one of them."
@@ -58,7 +60,8 @@ class Run:
     def sampler(self, n_draws: int, *, may_enumerate: bool = False, may_weigh: bool = True) -> Sampler:
         if self.method == "auto":
             return self.planner.best_sampler(n_draws, may_enumerate, may_weigh)
-        return self.planner.sampler(self.method, n_draws, self.thin, self.burn_in, self.proposal)
+        method = "mcmc" if self.method == "tilted" else self.method
+        return self.planner.sampler(method, n_draws, self.thin, self.burn_in, self.proposal)
 
 
 def require_room(n_draws: int, n_values: int) -> None:

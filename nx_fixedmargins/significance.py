@@ -19,6 +19,7 @@ from nx_fixedmargins.inference.pvalues import ADJUSTMENTS, ALTERNATIVES, observe
 from nx_fixedmargins.inference.result import TestResult
 from nx_fixedmargins.keywords import TestKeywords, one_of, shared_keywords, whole_number
 from nx_fixedmargins.null_model import Space
+from nx_fixedmargins.rare_events import check_statistic, extend_tail
 from nx_fixedmargins.runs import SAMPLING_METHODS, Run, collect, require_room
 from nx_fixedmargins.samplers.base import Sampler
 
@@ -108,12 +109,16 @@ def conditional_test(data: Any, statistic: Any, **keywords: Unpack[TestKeywords]
         )
     if precision is not None:
         n_samples = max(n_samples, _FEWEST_DRAWS)
-    run = Run(data, keywords, "run a test", (*SAMPLING_METHODS, "enumerate"))
+    run = Run(data, keywords, "run a test", (*SAMPLING_METHODS, "enumerate", "tilted"))
     test = Test(run.space, statistic, keywords.get("alternative", "two-sided"), keywords.get("adjust"))
     if run.method == "enumerate":
         return test.warned(test.run(enumeration_sampler(run.planner, run.execution), run.execution))
     require_room(n_samples, len(test.observed))
+    if run.method == "tilted":
+        check_statistic(test.evaluation, precision)
     result = test.run(run.sampler(n_samples, may_enumerate=True), run.execution)
+    if run.method == "tilted":
+        extend_tail(run, test.evaluation, result)
     return test.warned(result if precision is None else _refined(run, test, result, precision))
 
 

@@ -90,6 +90,7 @@ class Execution:
         results[:] = [BlockResult() for _ in sampler.blocks]
         progress = Progress(sum(sampler.blocks), self.progress)
         work = sum(sampler.blocks) * (sampler.cost + (task.cost if task else 0))
+        interpreted = sampler.interpreted or (task is not None and task.interpreted)
         try:
             progress.show()
             if self.executor is not None:
@@ -97,7 +98,7 @@ class Execution:
 
                 sampler.prepare()
                 run_remotely(self.executor, job, results, progress)
-            elif min(self.workers, len(results)) == 1 or work < _THREADED_WORK or (task and task.interpreted):
+            elif min(self.workers, len(results)) == 1 or work < _THREADED_WORK or interpreted:
                 for block, result in enumerate(results):
                     for n_draws in job.steps(block, result):
                         progress.add(n_draws)

@@ -22,6 +22,7 @@ class Purpose(IntEnum):
     SEARCH = 4
     LADDER = 5
     REPEAT = 6
+    MODEL = 7
 
 
 def resolve_seed(seed: Any) -> int:

@@ -59,7 +59,8 @@ def tail_doubts(draws: Draws, tails: Tails, share: float) -> list[str]:
         )
         doubts.append(
             f"{which}: none of the {len(draws):,} draws is as extreme as the observed graph. The test is valid, "
-            "but the exact tail is only known to be small. Report the number of draws too, or raise n_samples."
+            "but the exact tail is only known to be small. Report the number of draws too, raise n_samples, or "
+            "estimate the tail with method='tilted'."
         )
     # The observed graph's weight adds to a p-value, and no standard error shows that.
     inflated = (tails.pvalue < 1) & (share > 2 * tails.stderr)

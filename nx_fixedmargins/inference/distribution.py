@@ -28,7 +28,7 @@ class Summary:
 
     @property
     def method(self) -> str:
-        """How the graphs were drawn: `"mcmc"`, `"sis"`, `"exact"`, `"matching"` or `"enumerate"`."""
+        """How the graphs were drawn: `"mcmc"`, `"sis"`, `"exact"`, `"matching"`, `"enumerate"` or `"tilted"`."""
         return self._draws.method
 
     @property

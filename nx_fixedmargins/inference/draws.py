@@ -25,6 +25,8 @@ class Draws:
     settings: dict[str, Any] = field(default_factory=dict)
     #: Whether the run was interrupted.
     partial: bool = False
+    #: Cautions that only the method itself can raise.
+    doubts: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.log_weights)

@@ -116,7 +116,8 @@ class TestResult(Summary):
         return adjustment(self._tails.pvalue, len(self._observed))
 
     def _doubts(self) -> list[str]:
-        return super()._doubts() + diagnostics.tail_doubts(self._draws, self._tails, self._share)
+        tail_doubts = diagnostics.tail_doubts(self._draws, self._tails, self._share)
+        return super()._doubts() + tail_doubts + self._draws.doubts
 
     def to_frame(self) -> Any:
         """One row for each value of the statistic."""

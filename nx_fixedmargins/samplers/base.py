@@ -33,6 +33,8 @@ class Sampler(ABC):
     #: Whether draws have unequal weights, and whether those of a block are correlated.
     weighted = False
     chained = False
+    #: Whether drawing is mostly Python code, which threads would only slow down.
+    interpreted = False
 
     def __init__(self, space: Constraints, seed: int, blocks: list[int], cost: float) -> None:
         self.space = space

@@ -13,8 +13,8 @@ def describe(space: Constraints) -> str:
     return f"{describe_set(space)}, {law}"
 
 
-def describe_set(space: Constraints) -> str:
-    """The graphs alone, without their probabilities."""
+def describe_set(space: Constraints, instead: str | None = None) -> str:
+    """The graphs alone, without their probabilities. They may share something else `instead` of their degrees."""
     graphs = f"{space.kind} multigraphs" if space.multigraph else f"simple {space.kind} graphs"
     if space.connected:
         graphs = f"{'weakly ' if space.directed else ''}connected {graphs}"
@@ -23,7 +23,7 @@ def describe_set(space: Constraints) -> str:
         f"{len(space.rows):,} x {len(space.columns):,}" if space.bipartite else _some(space.n_nodes, "node")
     )
     size = f"{nodes}, {_some(space.n_edges, 'arc' if space.directed else 'edge')}"
-    parts = [f"all {graphs} with these {margins[space.kind]} ({size})"]
+    parts = [f"all {graphs} with {instead or 'these ' + margins[space.kind]} ({size})"]
     if not space.bipartite:
         parts.append("loops allowed" if space.loops else "no loops")
     if space.multigraph and space.cap < UNLIMITED:

@@ -35,6 +35,8 @@ def resolve(statistic: Any, constraints: Constraints, labels: Labels) -> Measure
         statistic = _named(statistic)
     elif any(statistic is factory for factory in _FACTORIES.values()):
         statistic = _named(statistic.__name__)
+    elif getattr(statistic, "__module__", None) == "nx_fixedmargins.terms" and inspect.isfunction(statistic):
+        statistic = _named(statistic.__name__)
     if isinstance(statistic, Statistic):
         return statistic.bind(constraints, labels)
     if not callable(statistic):
@@ -57,8 +59,12 @@ def _named(name: str) -> Statistic:
     if name in _FACTORIES:
         arguments = ", ".join(_required(_FACTORIES[name]))
         raise StatisticError(f"{name} needs an argument. Pass fm.statistics.{name}({arguments}).")
+    from nx_fixedmargins.models.formulas import parse_term
+
+    if (term := parse_term(name)) is not None:
+        return term
     others = ", ".join(other for other in _FACTORIES if other not in NAMES)
     raise StatisticError(
         f"Unknown statistic {name!r}. The names are {', '.join(map(repr, NAMES))} and 'coincidences(k)' for "
-        f"a number k. These functions of fm.statistics take arguments: {others}."
+        f"a number k. These functions of fm.statistics take arguments: {others}. The terms of fm.terms serve too."
     )

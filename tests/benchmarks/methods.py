@@ -55,5 +55,17 @@ def _constraints():
     yield "`backbone` of the Senate with 1,000 draws", f"{seconds(project, 10, 3):.2f} s", "10 s"
 
 
+def _models():
+    finches = partial(fm.fit_ergm, fm.datasets.finches(), "coincidences(0)", seed=1, workers=1)
+    error = finches().mcse.iloc[0]
+    yield "finch model by chains", f"{seconds(finches, 3):.1f} s, to an error of {error:.4f}", "2 s, 0.004"
+    tail = partial(fm.reciprocity_test, data.krackhardt(), method="tilted", alternative="greater", seed=1)
+    result = tail()
+    error = result.pvalue_stderr / result.pvalue
+    yield "Krackhardt's reciprocity tail", f"{seconds(tail):.1f} s: {result.pvalue:.2g} ± {error:.0%}", "5 s"
+    worm = partial(fm.fit_ergm, data.graph("celegans_chemical", True), "gwesp(0.5)", seed=1, workers=1)
+    yield "`gwesp(0.5)` under fixed degrees on C. elegans", f"{seconds(worm):.0f} s", "60 s"
+
+
 def rows():
-    return [*_weights(), *_exact(), *_constraints()]
+    return [*_weights(), *_exact(), *_constraints(), *_models()]

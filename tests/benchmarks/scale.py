@@ -73,6 +73,7 @@ def _sizes():
     times = {}
     for n_edges in (10_000, 100_000, 1_000_000):
         space, n_samples = fm.Space.from_graph(heavy_tailed(n_edges)), 99
+        fm.transitivity_test(space, n_samples=1, seed=1)
         times[n_edges] = (
             seconds(partial(fm.transitivity_test, space, n_samples=n_samples, seed=1, workers=1), 2)
             / n_samples

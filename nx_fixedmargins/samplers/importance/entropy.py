@@ -55,10 +55,10 @@ def _over_receivers(
     for item in range(n_items):
         key = _key(problem, work, items, item)
         if problem.pooled:
-            number, start = items.end[item] - start - (item == own_item), items.end[item]
+            number, start, factor = items.end[item] - start - (item == own_item), items.end[item], 1.0
         else:
-            number = problem.open[turn, key] * (item != own_item)
-        moments = _with(problem, moments, odds * work.receiver_odds[key], float(number))
+            number, factor = int(item != own_item), problem.open[turn, key]
+        moments = _with(problem, moments, factor * odds * work.receiver_odds[key], float(number))
     return moments
 
 
@@ -74,8 +74,10 @@ def _over_later(problem: Problem, work: Work, items: Items, n_items: int, turn: 
     moments, turn = (0.0, 0.0, 0.0), turn + 1
     while turn < problem.later[NUMBER, 0]:
         following = problem.run_end[turn] if problem.pooled else turn + 1
-        number = following - turn if problem.pooled else problem.open[turn, key]
-        moments = _with(problem, moments, work.pivot_odds[following - 1] * odds, float(number))
+        factor = 1.0 if problem.pooled else problem.open[turn, key]
+        moments = _with(
+            problem, moments, factor * work.pivot_odds[following - 1] * odds, float(following - turn)
+        )
         turn = following
     return moments
 
@@ -128,10 +130,13 @@ def fit_entropy(problem: Problem, work: Work, items: Items, n_items: int, turn: 
             mean, squares = max(moments[0], 1e-9), max(moments[1], 1e-18)
             trials = mean * mean / squares
             spare = max(trials - mean, 1e-3) if problem.cap == 1 else trials + mean
-            items.sums[item, 0], items.sums[item, 1] = odds * spare / mean, trials
+            factor = 1.0 if problem.pooled else problem.open[turn, key]
+            items.sums[item, 0], items.sums[item, 1] = factor * odds * spare / mean, trials
             variance += (items.end[item] - (items.end[item - 1] if item else 0)) * (mean - squares)
             offered = problem.pooled or items.most[item] > 0
-            moments = _with(problem, moments, odds * work.pivot_odds[_slot(problem, turn)], 1.0 * offered)
+            moments = _with(
+                problem, moments, factor * odds * work.pivot_odds[_slot(problem, turn)], 1.0 * offered
+            )
             work.receiver_odds[key] = _refit(problem, odds, items.value[item], moments)
     return -1 / max(variance, 2.0) if problem.cap == 1 else 0.0
 

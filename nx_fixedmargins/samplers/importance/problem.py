@@ -39,7 +39,8 @@ class Problem(NamedTuple):
     at_least: Array
     #: The turn after the last one with the same demand.
     run_end: Array
-    #: Unless pooled: `later` as each receiver sees it at the start, and which pairs are open (for a fit).
+    #: Unless pooled: `later` as each receiver sees it at the start, and for a fit, a factor for each
+    #: pair's odds, which is 0 if the pair is barred.
     outlook: Array
     open: Array
     proposal: int
@@ -153,11 +154,11 @@ def build_problem(space: Constraints, proposal: int, transposed: bool, pooled: b
         at_least=np.searchsorted(-demands, -np.arange(demands.max(initial=0) + 2), side="right"),
         run_end=np.searchsorted(-demands, -demands, side="right"),
         outlook=np.zeros((4, 0)),
-        open=np.zeros((0, 0), np.uint8),
+        open=np.zeros((0, 0), np.float32),
         proposal=proposal,
         cap=space.cap,
         pooled=pooled,
-        dynamic=space.undirected and not pooled and not space.has_pair_rules,
+        dynamic=space.undirected and space.cap > 1 and not space.has_pair_rules,
         symmetric=space.undirected,
         transposed=transposed,
         loops=space.loops or space.bipartite,
@@ -206,7 +207,7 @@ def _with_outlook(problem: Problem, powers: Array) -> Problem:
         outlook[ROOM] += gifts  # A loop takes two edge ends.
     is_open = problem.open
     if problem.proposal == MAX_ENTROPY:
-        is_open = np.ones((n_turns, n_receivers), np.uint8)
+        is_open = np.ones((n_turns, n_receivers), np.float32)
         is_open[turns, receivers] = limits > 0
     return problem._replace(outlook=outlook, open=is_open)
 

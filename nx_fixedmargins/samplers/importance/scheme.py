@@ -41,7 +41,11 @@ def _proposals_for(space: Constraints) -> list[str]:
 class Scheme:
     """Cheap to make: the arrays for the kernel are built on first use."""
 
-    def __init__(self, space: Constraints, proposal: str, transposed: bool, pooled: bool) -> None:
+    def __init__(
+        self, space: Constraints, proposal: str, transposed: bool, pooled: bool, factors: Array | None = None
+    ) -> None:
+        """`factors` multiplies the odds of each cell, for the max-entropy proposal with single receivers."""
+        self._factors = factors
         self.space, self.proposal, self.transposed, self.pooled = space, proposal, transposed, pooled
         demands, supplies = (space.columns, space.rows) if transposed else (space.rows, space.columns)
         demands, supplies = np.sort(demands[demands > 0])[::-1], supplies[supplies > 0]
@@ -73,7 +77,15 @@ class Scheme:
     def problem(self) -> codes.Problem:
         if self._problem is None:
             self._problem = build_problem(self.space, PROPOSALS[self.proposal], self.transposed, self.pooled)
+            if self._factors is not None:
+                factors = self._factors.T if self.transposed else self._factors
+                places = (self._problem.pivot_nodes, self._problem.receiver_nodes)
+                self._problem.open[:] *= factors[np.ix_(*(nodes - self._first(nodes) for nodes in places))]
         return self._problem
+
+    def _first(self, nodes: Array) -> Array:
+        """The first node of each one's side."""
+        return (nodes >= self.space.column_offset) * self.space.column_offset
 
     def attempter(self, given: Given | None = None) -> Attempter:
         problem, scratch = self.problem, allocate(self.problem)

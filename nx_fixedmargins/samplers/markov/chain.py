@@ -24,6 +24,8 @@ class Chain(ABC):
     sweep: int
     #: Steps are taken in rounds of this many, and a request is rounded up.
     stride = 1
+    #: The arrays of a state that hold its graph. The others are constant, or scratch between calls.
+    mutable: tuple[str, ...] = ()
 
     def __init__(self, space: Constraints) -> None:
         self.space = space

@@ -43,6 +43,7 @@ class _State(NamedTuple):
 
 class DyadChain(Chain):
     name = "trades that keep mutual dyads"
+    mutable = ("bits",)
 
     def __init__(self, space: Constraints) -> None:
         super().__init__(space)

@@ -34,7 +34,7 @@ class Mixing(NamedTuple):
     end: Edges
 
 
-def measure_mixing(chain: Chain, start: Edges, rng: Array) -> Mixing:
+def measure_mixing(chain: Chain, start: Edges, rng: Array, least_budget: float = _LEAST_BUDGET) -> Mixing:
     """Double the spacing of draws until their memory is weak, and extrapolate.
 
     With D(h) the mean squared distance between adjacency matrices h steps apart, a memory that fades
@@ -45,7 +45,7 @@ def measure_mixing(chain: Chain, start: Edges, rng: Array) -> Mixing:
     chain.calibrate(start, rng)
     state, spacing = chain.load(start), chain.sweep
     n_draws = int(np.clip(2 * _ENOUGH_CHANGES // max(space.width, 1), 3, _MOST_DRAWS))
-    budget = max(_LEAST_BUDGET, _MOST_SWEEPS * chain.sweep * chain.step_cost)
+    budget = max(least_budget, _MOST_SWEEPS * chain.sweep * chain.step_cost)
     chain.advance(state, rng, 2 * spacing)
     while True:
         batch = new_batch(n_draws, space.width)

@@ -35,6 +35,7 @@ class _State(NamedTuple):
 
 class TableChain(Chain):
     name = "heat-bath trades of counts"
+    mutable = ("counts",)
 
     def __init__(self, space: Constraints) -> None:
         super().__init__(space)

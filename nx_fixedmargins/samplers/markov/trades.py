@@ -33,6 +33,7 @@ class _State(NamedTuple):
 
 class TradeChain(Chain):
     name = "Curveball trades"
+    mutable = ("bits",)
 
     def __init__(self, space: Constraints) -> None:
         super().__init__(space)

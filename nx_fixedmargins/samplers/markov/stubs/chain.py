@@ -25,6 +25,7 @@ _BYTES_AN_EDGE = 120
 
 class StubChain(Chain):
     name = "swaps and cycles of edge ends"
+    mutable = ("twin", "partner", "counts")
 
     def __init__(self, space: Constraints, *, soft_forbidden: bool = False) -> None:
         """With `soft_forbidden`, an edge on a forbidden pair is one more violation, instead of impossible."""

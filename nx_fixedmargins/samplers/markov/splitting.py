@@ -1,0 +1,155 @@
+"""Very small tail probabilities, by multilevel splitting.
+
+A ladder of levels climbs to the observed value. Copies of the null chain, which may not fall below one
+level, measure the share of graphs that reach the next, and those that do are the next copies' starts.
+With the levels fixed by a pilot, the product of the shares is unbiased.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from nx_fixedmargins.batch import Array, Batch, new_batch, select
+from nx_fixedmargins.execution.cancel import checkpoint
+from nx_fixedmargins.execution.seeds import Purpose, stream
+from nx_fixedmargins.samplers.base import Sampler, Tally
+from nx_fixedmargins.samplers.markov.chain import Chain
+from nx_fixedmargins.samplers.markov.pilot import Mixing
+
+#: Turns a batch into one score for each graph. High scores are the rare ones.
+Scorer = Callable[[Batch], Array]
+
+_N_POPULATIONS = 10
+_LEVEL_SHARE = 0.2
+_PILOT_SWEEPS = 30
+_READINGS_A_SAMPLE = 4
+_MOST_LEVELS, _MOST_WORK = 300, 1e11
+_CALL_COST = 4000
+
+
+class _Level(NamedTuple):
+    floor: float
+    #: Steps of the null chain in one proposal.
+    steps: int
+
+
+class _Population:
+    """Copies of a chain, whose changing arrays are stacked so that they can be saved and restored together."""
+
+    def __init__(self, chain: Chain, mixing: Mixing, size: int, score: Scorer, rng: Array) -> None:
+        self._chain, self._score, self._rng = chain, score, rng
+        self._picker = np.random.default_rng(rng.copy())
+        first = chain.load(mixing.end)
+        self._stacks = [np.repeat(getattr(first, name)[None], size, axis=0) for name in chain.mutable]
+        self._states = [
+            first._replace(**{name: stack[copy] for name, stack in zip(chain.mutable, self._stacks)})
+            for copy in range(size)
+        ]
+        self._batch = new_batch(size, chain.space.width)
+        self._slots = [select(self._batch, slice(copy, copy + 1)) for copy in range(size)]
+        for state, slot in zip(self._states, self._slots):
+            chain.fill(state, rng, 4 * mixing.thin, slot)
+        self.scores = score(self._batch)
+
+    def sweep(self, level: _Level) -> float:
+        """Each copy proposes, and goes back if it fell below the level. Returns the share that did not."""
+        saved, run, rng = [stack.copy() for stack in self._stacks], self._chain.run, self._rng
+        for state, slot in zip(self._states, self._slots):
+            checkpoint()
+            run(state, rng, level.steps, slot, 1)
+        scores = self._score(self._batch)
+        fell = scores < level.floor
+        for stack, old in zip(self._stacks, saved):
+            stack[fell] = old[fell]
+        self.scores = np.where(fell, self.scores, scores)
+        return 1 - float(fell.mean())
+
+    def climb(self, level: _Level, goal: float, n_sweeps: int) -> float:
+        """The share of visits that reach `goal`. Unless it is 0, the copies restart from random ones of those."""
+        kept, total = [stack.copy() for stack in (*self._stacks, self.scores)], 0
+        for _ in range(n_sweeps):
+            self.sweep(level)
+            hits = np.flatnonzero(self.scores >= goal)
+            if len(hits):
+                total += len(hits)
+                renewed = np.flatnonzero(self._picker.random(len(self.scores)) * total < len(hits))
+                parents = hits[self._picker.integers(len(hits), size=len(renewed))]
+                for keep, stack in zip(kept, (*self._stacks, self.scores)):
+                    keep[renewed] = stack[parents]
+        for keep, stack in zip(kept, (*self._stacks, self.scores)):
+            stack[:] = keep
+        return total / (n_sweeps * len(self.scores))
+
+
+class Splitting(Sampler):
+    """Each block is an independent population. Its "draws" are the levels, with their shares as log weights."""
+
+    method = "tilted"
+    weighted = interpreted = True
+
+    def __init__(
+        self,
+        chain: Chain,
+        mixing: Mixing,
+        new_scorer: Callable[[], Scorer],
+        cost: float,
+        goal: float,
+        n_samples: int,
+        seed: int,
+    ) -> None:
+        self._chain, self._mixing, self._new_scorer = chain, mixing, new_scorer
+        self._size = int(np.clip(2e6 // max(chain.space.width, 1), 8, 48))
+        self._sweeps = max(_READINGS_A_SAMPLE * n_samples // (_N_POPULATIONS * self._size), 10)
+        self._cost = _CALL_COST + cost + 4 * chain.space.width
+        self.levels: list[_Level] = []
+        #: The level above the last, which is `goal` unless the pilot gave up below it.
+        self.top = self._build_ladder(self._population(stream(seed, Purpose.LADDER)), goal)
+        super().__init__(
+            chain.space, seed, [len(self.levels)] * _N_POPULATIONS, self._cost * self._sweeps * self._size
+        )
+
+    def _population(self, rng: Array) -> _Population:
+        return _Population(self._chain, self._mixing, self._size, self._new_scorer(), rng)
+
+    def _build_ladder(self, population: _Population, goal: float) -> float:
+        level, work = _Level(-math.inf, self._mixing.thin), 0.0
+        while level.floor < goal and len(self.levels) < _MOST_LEVELS and work < _MOST_WORK:
+            seen: list[Array] = []
+            while len(seen) < _PILOT_SWEEPS or (
+                np.max(seen) <= level.floor + _gap(level.floor) and len(seen) < 3000
+            ):
+                accepted = population.sweep(level)
+                seen.append(population.scores)
+                if len(seen) < _PILOT_SWEEPS and not 0.3 < accepted < 0.6:
+                    steps = math.ceil(level.steps * 1.4) if accepted > 0.5 else int(level.steps / 1.6)
+                    level = level._replace(steps=int(np.clip(steps, 1, self._mixing.thin)))
+            scores = np.ravel(seen[_PILOT_SWEEPS // 3 :])
+            higher = scores[scores > level.floor + _gap(level.floor)]
+            if not len(higher):
+                break
+            following = max(np.quantile(scores, 1 - _LEVEL_SHARE, method="higher"), higher.min())
+            following = goal if following + _gap(following) >= goal else following - _gap(following) / 2
+            if not any(population.climb(level, following, _PILOT_SWEEPS // 3) for _ in range(300)):
+                break
+            self.levels.append(level)
+            work += (
+                _N_POPULATIONS
+                * self._size
+                * self._sweeps
+                * (self._cost + level.steps * self._chain.step_cost)
+            )
+            level = level._replace(floor=following)
+        return level.floor
+
+    def draw(self, block: int, tally: Tally, extra_cost: float = 0.0) -> Iterator[Batch]:
+        population, share = self._population(stream(self.seed, Purpose.LADDER, block + 1)), 1.0
+        for level, goal in zip(self.levels, [*(level.floor for level in self.levels[1:]), self.top]):
+            share = share and population.climb(level, goal, self._sweeps)
+            yield new_batch(1, 0)._replace(log_weights=np.array([math.log(share) if share else -math.inf]))
+
+
+def _gap(score: float) -> float:
+    """Scores this close are one value, but for rounding."""
+    return 1e-10 * max(abs(score), 1e-3) if math.isfinite(score) else 0.0
