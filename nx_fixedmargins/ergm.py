@@ -16,7 +16,7 @@ from nx_fixedmargins.inference.draws import Draws
 from nx_fixedmargins.inference.errors_of_means import standard_errors
 from nx_fixedmargins.keywords import ModelKeywords, shared_keywords, whole_number
 from nx_fixedmargins.models import estimation, moves
-from nx_fixedmargins.models.chain import CONSTRAINTS
+from nx_fixedmargins.models.chain import CONSTRAINTS, Support
 from nx_fixedmargins.models.estimation import Estimate
 from nx_fixedmargins.models.fitted import ErgmResult
 from nx_fixedmargins.models.formulas import read_terms
@@ -197,8 +197,8 @@ def fit_ergm(
     if not isinstance(constraint, str | None) or constraint not in CONSTRAINTS:
         raise InputError(f"Unknown constraint {constraint!r}. Choose from 'degrees', 'edges' and None.")
     n_samples = None if n_samples is None else whole_number(n_samples, "n_samples", 16)
-    items = read_terms(terms)
     run = Run(data, {**keywords, "method": method}, "fit a model", ("auto", "mcmc", "sis"))  # type: ignore[typeddict-item]
+    items = read_terms(terms, run.space.kind == "directed")
     _check(run, items, constraint, start)
     graphs = start if isinstance(start, list | tuple | Ensemble) else [start]
     starts = (
@@ -220,6 +220,8 @@ def _check(run: Run, terms: list[Any], constraint: str | None, start: Any) -> No
         )
     if not space.n_edges:
         raise InputError("The graph has no edges, so no estimate exists. Pass a graph with some.")
+    if not Support.around(space, None).n_free_pairs:
+        raise InputError("Every pair is forbidden or required, so there is nothing to fit. Free some pairs.")
     names = [term.name for term in terms if isinstance(term, Term)]
     for term in terms:
         if isinstance(term, str) and term not in NAMES:

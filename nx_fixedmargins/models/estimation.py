@@ -16,6 +16,7 @@ from nx_fixedmargins.models.likelihood import (
     flat_direction,
     logistic,
     maximize,
+    off_plane,
     open_direction,
     solve,
     tilt,
@@ -49,11 +50,15 @@ def _estimate(theta: Array, draws: Draws, best: Tilt) -> Estimate:
     influence = (draws.values @ covariance) * (best.weights / np.maximum(draws.weights, 1e-300))[:, None]
     ess = best.ess * float(effective_sizes(draws, draws.values).min()) / draws.weights_ess
     rhat = split_rhat(draws)
-    faults = diagnostics.chain_doubts(draws, rhat)
-    if ess < 100:
+    faults = []
+    if diagnostics.chain_doubts(draws, rhat):
         faults.append(
-            f"The estimate rests on only {ess:.0f} effective draws. Raise n_samples, or use method='mcmc'."
+            f"The Markov chains disagree (R-hat = {np.nanmax(rhat):.3g}), so they have not explored the model. "
+            "Raise n_samples, or simplify the model."
         )
+    if ess < 100:
+        other = ", or use method='mcmc'" if draws.method == "sis" else ""
+        faults.append(f"The estimate rests on only {ess:.0f} effective draws. Raise n_samples{other}.")
     return Estimate(
         theta + best.step, covariance, standard_errors(draws, influence), faults, draws, ess, rhat
     )
@@ -61,10 +66,11 @@ def _estimate(theta: Array, draws: Draws, best: Tilt) -> Estimate:
 
 def from_weighted_draws(draws: Draws, names: list[str]) -> Estimate:
     """`draws` holds statistics less the observed ones, under the uniform law."""
-    if (flat := flat_direction(draws.values)) is not None:
+    if not off_plane(draws.values) and (flat := flat_direction(draws.values)) is not None:
         raise not_identified(names, flat)
     if (edge := open_direction(draws.values)) is not None:
-        if edge[1] * len(draws) >= 20:
+        # If a rare count reaches a value with chance p, it passes it with a chance of the order of p squared.
+        if edge[1] ** 2 * len(draws) >= 20:
             raise no_estimate(names, edge[0], f" (none of {len(draws):,} draws passes it, and many reach it)")
         beyond = " and ".join(names[term] for term in np.flatnonzero(edge[0]))
         raise MethodError(
@@ -109,7 +115,7 @@ def by_chains(model: Model, n_samples: int | None) -> Estimate:
     """Simulate, step towards the data as far as the draws can be trusted, and step back if a chain goes wrong."""
     theta, radius, final, failures = model.plain_start(), 3.0, False, 0
     last: tuple[Array, Draws, int] | None = None
-    trouble = "it was still moving"
+    trouble, identified = "it was still moving", False
     for iteration in range(1, _MOST_ITERATIONS + 1):
         if model.work > _SEARCH_WORK and not final:
             break
@@ -134,8 +140,10 @@ def by_chains(model: Model, n_samples: int | None) -> Estimate:
             radius, final = radius / 3 if iteration > 2 else radius, False
             theta = last[0] + _newton_step(last[1], model.observed, radius)[0]
             continue
-        if last is None and (flat := flat_direction(draws.values)) is not None:
-            raise not_identified(model.names, flat)
+        if not identified and not off_plane(draws.values):
+            if (flat := flat_direction(draws.values)) is not None:
+                raise not_identified(model.names, flat)
+            identified = True
         last, edge = (theta, draws, thin), open_direction(draws.values)
         if edge is not None and edge[1] > 0.5:
             raise no_estimate(

@@ -35,7 +35,7 @@ def parse_term(text: str) -> Term | None:
         raise StatisticError(f"The argument in {text.strip()} is not a number. Write one out.") from None
 
 
-def read_terms(given: Any) -> list[Any]:
+def read_terms(given: Any, directed: bool) -> list[Any]:
     """A model's terms: a `Term` for each that has a change statistic, and the others as they came."""
     items = list(given) if isinstance(given, list | tuple) else [given]
     items = [
@@ -45,10 +45,10 @@ def read_terms(given: Any) -> list[Any]:
     ]
     if not items:
         raise InputError("A model needs at least one term.")
-    return [_read(item) for item in items]
+    return [_read(item, directed) for item in items]
 
 
-def _read(item: Any) -> Any:
+def _read(item: Any, directed: bool) -> Any:
     if isinstance(item, Term):
         return item
     if any(item is getattr(terms, name) for name in terms.__all__):
@@ -56,7 +56,9 @@ def _read(item: Any) -> Any:
     if isinstance(item, str):
         return parse_term(item) or item.strip()
     if isinstance(item, Statistic):
-        return parse_term(repr(item)) or item
+        # The statistic counts sets of three nodes of a digraph, and the term counts sets of three arcs.
+        differs = directed and repr(item) == "triangles()"
+        return item if differs else parse_term(repr(item)) or item
     if not callable(item):
         raise InputTypeError(f"A term is a name, an object from fm.terms or a function, not {item!r}.")
     return item

@@ -104,6 +104,15 @@ def flat_direction(gaps: Array) -> Array | None:
     )
 
 
+def off_plane(gaps: Array) -> bool:
+    """Whether the draws lie on a plane that misses the observed statistics, as when a count is 0 on them all.
+
+    Such draws cannot show collinearity: any two counts that never vary would look collinear.
+    """
+    scaled, ones = _scaled(gaps)[0], np.ones(len(gaps))
+    return bool(np.abs(scaled @ np.linalg.lstsq(scaled, ones, 1e-9)[0] - ones).max() < _TOLERANCE)
+
+
 def open_direction(gaps: Array) -> tuple[Array, float] | None:
     """A direction in which no draw passes the observed statistics, and the share of draws that reach them.
 

@@ -85,9 +85,9 @@ class Model:
                 )
         for term, part in enumerate(parts):
             # Such a term is a sum of parts that are never negative.
-            if (part.kind == changes.MATCH or part.numbers.min(initial=0) >= 0) and abs(
-                self.observed[term]
-            ) < 1e-9:
+            rising = part.kind == changes.MATCH or part.numbers.min(initial=0) >= 0
+            # Only terms that read a table of counts add and subtract, and so round to a little off 0.
+            if rising and abs(self.observed[term]) <= (0 if self.independent[term] else 1e-9):
                 raise no_estimate(self.names, -np.eye(len(parts))[term], " (it is 0)")
 
     @cached_property

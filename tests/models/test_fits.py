@@ -221,3 +221,49 @@ def test_a_degenerate_model_says_so():
     assert not result.converged
     assert "NOT CONVERGED" in result.summary()
     assert result.pvalues.isna().all()
+
+
+def test_counts_that_no_draw_has_are_not_called_collinear():
+    paths = [nx.path_graph(2)] * 150
+    graph = nx.disjoint_union_all([nx.cycle_graph(3), nx.cycle_graph(4), nx.path_graph(6), *paths])
+    with pytest.raises(fm.FixedMarginsError, match="Use method='mcmc'"):
+        fm.fit_ergm(graph, "triangle + cycle(4)", method="sis", n_samples=100, seed=1)
+    with pytest.warns(fm.SamplingWarning, match="did not converge"):
+        fm.fit_ergm(KARATE, "edges + degree(16) + degree(17)", constraint=None, n_samples=100, seed=1)
+
+
+def test_a_rare_count_is_not_called_the_top_of_its_range():
+    """Dozens of draws have one triangle and none has two, yet these degrees allow three."""
+    graph = nx.disjoint_union_all([nx.cycle_graph(3), *[nx.path_graph(3)] * 6, *[nx.path_graph(2)] * 10])
+    with pytest.raises(fm.FixedMarginsError, match="Use method='mcmc'"):
+        fm.fit_ergm(graph, "triangle", method="sis", n_samples=5000, seed=1)
+
+
+def test_the_units_of_a_covariate_do_not_matter():
+    plain, tiny = (
+        fm.fit_ergm(KARATE, ["edges", fm.terms.nodecov(np.arange(34) * unit)], constraint=None)
+        for unit in (1, 1e-14)
+    )
+    assert tiny.tvalues.to_numpy() == pytest.approx(plain.tvalues.to_numpy())
+
+
+def test_the_triangles_statistic_keeps_its_meaning_in_a_digraph():
+    matrices = _members(DIRECTED, "degrees")
+    joined = [np.maximum(matrix, matrix.T) for matrix in (DIRECTED.matrix, *matrices)]
+    observed, *counts = (np.trace(matrix @ matrix @ matrix) / 6 for matrix in joined)
+    exact = optimize.minimize_scalar(lambda theta: special.logsumexp(theta * (np.array(counts) - observed))).x
+    result = fm.fit_ergm(
+        DIRECTED.matrix, fm.statistics.triangles(), n_samples=2000, seed=1, **DIRECTED.keywords
+    )
+    assert result.params["triangles"] == pytest.approx(exact, abs=4.5 * result.mcse["triangles"])
+
+
+def test_a_model_needs_a_free_pair():
+    with pytest.raises(fm.FixedMarginsError, match="nothing to fit"):
+        fm.fit_ergm(nx.path_graph(2), "edges", constraint=None, required=[(0, 1)])
+
+
+def test_warnings_give_advice_that_a_fit_can_take():
+    with pytest.warns(fm.SamplingWarning) as caught:
+        fm.fit_ergm(KARATE, "nodematch(club)", n_samples=400, seed=1)
+    assert not any(word in str(warning.message) for warning in caught for word in ("burn_in", "method="))
