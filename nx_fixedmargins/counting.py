@@ -204,6 +204,13 @@ def enumeration_sampler(planner: Planner, execution: Execution) -> Sampler:
     return EnumerationSampler(planner.space, _expected_size(planner, execution, _MOST_KEPT), planner.seed)
 
 
+def counted_enumeration(planner: Planner, execution: Execution) -> Sampler:
+    """The same, at the price of a first pass, with its exact size."""
+    sampler = enumeration_sampler(planner, execution)
+    sampler.blocks = [count_space(planner, "enumerate", 1, execution).value]
+    return sampler
+
+
 @shared_keywords
 def enumerate_graphs(data: Any, *, output: str | None = None, **null: Unpack[NullKeywords]) -> Iterator[Any]:
     """Every graph with the degrees of `data`, once each, lazily.

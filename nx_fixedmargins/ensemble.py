@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from nx_fixedmargins.batch import Array, Batch, edges_of
-from nx_fixedmargins.counting import checked_count, count_space
+from nx_fixedmargins.counting import checked_count, count_space, counted_enumeration
 from nx_fixedmargins.errors import InputError, MethodError, warn
 from nx_fixedmargins.evaluation import Evaluation
 from nx_fixedmargins.execution.progress import Progress
@@ -50,7 +50,7 @@ class Ensemble:
 
     @property
     def method(self) -> str:
-        """How the graphs are drawn: `"mcmc"`, `"sis"`, `"exact"` or `"matching"`."""
+        """How the graphs are drawn: `"mcmc"`, `"sis"`, `"exact"`, `"matching"` or `"enumerate"`."""
         return self._sampler.method
 
     @property
@@ -212,7 +212,7 @@ def sample(
     data
         A networkx or igraph graph; a NumPy, SciPy sparse or pandas matrix; or a `Space`.
     n_samples
-        The number of draws.
+        The number of draws. `method="enumerate"` ignores it, and gives every graph with its probability.
     output
         `"networkx"`, `"igraph"`, `"numpy"`, `"scipy"` or `"pandas"`; by default, the type of `data`.
 
@@ -226,8 +226,10 @@ def sample(
     n_samples = whole_number(n_samples, "n_samples", 1)
     if n_samples > _MOST_DRAWS:
         raise InputError(f"n_samples is above the limit of {_MOST_DRAWS:,} draws. Ask for fewer.")
-    run = Run(data, keywords, "draw a sample", SAMPLING_METHODS)
+    run = Run(data, keywords, "draw a sample", (*SAMPLING_METHODS, "enumerate"))
     run.space._writer(output)
+    if run.method == "enumerate":
+        return Ensemble(run, counted_enumeration(run.planner, run.execution), output)
     return Ensemble(run, run.sampler(n_samples), output)
 
 

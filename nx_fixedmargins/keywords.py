@@ -90,7 +90,7 @@ _KEYWORDS: dict[str, tuple[Any, str]] = {
     ),
     "method": (
         "auto",
-        '`"auto"`, `"mcmc"`, `"sis"`, `"exact"`, `"matching"`, `"enumerate"` (tests and counts), '
+        '`"auto"`, `"mcmc"`, `"sis"`, `"exact"`, `"matching"`, `"enumerate"`, '
         '`"asymptotic"` (counts) or `"tilted"` (very small p-values).',
     ),
     "seed": (

@@ -132,8 +132,10 @@ def by_chains(model: Model, n_samples: int | None) -> Estimate:
         else:
             sound = False
         if not sound:
-            trouble = "the model is degenerate near the data: its chains run off or stop mixing, so a usable "
-            trouble += "estimate does not exist"
+            trouble = (
+                "its chains run off or stop mixing near the data, as they do when a model is degenerate and a "
+                "usable estimate does not exist"
+            )
             failures += 1
             if last is None or radius < 0.05 or (failures >= 3 and model.work > _SEARCH_WORK / 4):
                 break

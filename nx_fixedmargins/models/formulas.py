@@ -53,12 +53,11 @@ def _read(item: Any, directed: bool) -> Any:
         return item
     if any(item is getattr(terms, name) for name in terms.__all__):
         item = item.__name__
-    if isinstance(item, str):
-        return parse_term(item) or item.strip()
-    if isinstance(item, Statistic):
+    if isinstance(item, str | Statistic):
+        item = item.strip() if isinstance(item, str) else item
         # The statistic counts sets of three nodes of a digraph, and the term counts sets of three arcs.
-        differs = directed and repr(item) == "triangles()"
-        return item if differs else parse_term(repr(item)) or item
+        differs = directed and str(item) in ("triangles", "triangles()")
+        return item if differs else parse_term(str(item)) or item
     if not callable(item):
         raise InputTypeError(f"A term is a name, an object from fm.terms or a function, not {item!r}.")
     return item

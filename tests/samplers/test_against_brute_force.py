@@ -36,6 +36,13 @@ def test_enumeration_lists_each_member_once(small):
     assert sorted(map(brute.key, fm.enumerate_graphs(space))) == sorted(law)
 
 
+def test_an_enumerated_ensemble_is_the_law(small):
+    space, law, _ = small
+    ensemble = fm.sample(space, 1, method="enumerate")
+    assert len(ensemble) == len(law)
+    assert {brute.key(matrix): weight for matrix, weight in ensemble} == pytest.approx(law)
+
+
 @pytest.mark.parametrize("method", ["auto", "exact", "enumerate"])
 def test_exact_counts(small, method):
     space, law, _ = small
