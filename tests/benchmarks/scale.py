@@ -127,7 +127,9 @@ def _blocks():
     run = partial(fm.transitivity_test, nx.karate_club_graph(), n_samples=999, seed=1)
     n_blocks = run().settings["chains"] + 1
     alone = seconds(partial(run, workers=1))
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
     with ProcessPoolExecutor(2) as pool, cluster, Client(cluster) as client:
         for title, executor in (("a process pool", pool), ("a local Dask cluster", client)):
             times = [seconds(partial(run, executor=executor), 0) for _ in range(20)]

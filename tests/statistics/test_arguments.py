@@ -80,7 +80,7 @@ def test_significance_profile():
     ("make", "data", "error", "message"),
     [
         (lambda: "transitivty", KARATE, StatisticError, "Unknown statistic .*'transitivity'"),
-        (lambda: "coincidences(1 + 1)", KARATE, StatisticError, "Unknown statistic"),
+        (lambda: "coincidences(1 + 1)", KARATE, StatisticError, "not a number"),
         (lambda: "modularity", KARATE, StatisticError, r"modularity\(partition\)"),
         (lambda: statistics.centrality, KARATE, StatisticError, "needs an argument"),
         (lambda: 3, KARATE, InputTypeError, "type int"),
