@@ -24,7 +24,7 @@ Scorer = Callable[[Batch], Array]
 _N_POPULATIONS = 10
 _LEVEL_SHARE = 0.2
 _PILOT_SWEEPS = 30
-_READINGS_A_SAMPLE = 4
+_READINGS_A_SAMPLE = 7
 _MOST_LEVELS, _MOST_WORK = 300, 1e11
 _CALL_COST = 4000
 
@@ -56,8 +56,8 @@ class _Population:
     def sweep(self, level: _Level) -> float:
         """Each copy proposes, and goes back if it fell below the level. Returns the share that did not."""
         saved, run, rng = [stack.copy() for stack in self._stacks], self._chain.run, self._rng
+        checkpoint()
         for state, slot in zip(self._states, self._slots):
-            checkpoint()
             run(state, rng, level.steps, slot, 1)
         scores = self._score(self._batch)
         fell = scores < level.floor
@@ -122,8 +122,8 @@ class Splitting(Sampler):
             ):
                 accepted = population.sweep(level)
                 seen.append(population.scores)
-                if len(seen) < _PILOT_SWEEPS and not 0.3 < accepted < 0.6:
-                    steps = math.ceil(level.steps * 1.4) if accepted > 0.5 else int(level.steps / 1.6)
+                if len(seen) < _PILOT_SWEEPS and not 0.15 < accepted < 0.38:
+                    steps = math.ceil(level.steps * 1.25) if accepted > 0.3 else int(level.steps / 1.4)
                     level = level._replace(steps=int(np.clip(steps, 1, self._mixing.thin)))
             scores = np.ravel(seen[_PILOT_SWEEPS // 3 :])
             higher = scores[scores > level.floor + _gap(level.floor)]
