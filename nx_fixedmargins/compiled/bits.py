@@ -57,25 +57,9 @@ def _deposit(typing_context: Any, bits: Any, mask: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), generate
 
 
-def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Start loading `array[index]`, of a contiguous vector, into the cache."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        flag = ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, flag(0), flag(3), flag(1)])
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64), generate
-
-
 popcount = intrinsic(_popcount)
 lowest_bit = intrinsic(_lowest_bit)
 deposit = intrinsic(_deposit)
-prefetch = intrinsic(_prefetch)
 
 
 @helper

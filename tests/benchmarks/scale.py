@@ -62,10 +62,9 @@ def _threads():
         ("Facebook", data.graph("facebook_ego107"), 2999),
         ("karate, 999,999 draws", nx.karate_club_graph(), 999_999),
     ):
-        one, two = (
-            seconds(partial(fm.transitivity_test, graph, n_samples=n_samples, seed=1, workers=n), 4)
-            for n in (1, 2)
-        )
+        run = partial(fm.transitivity_test, graph, n_samples=n_samples, seed=1)
+        # In turn, so that a slow spell of the machine falls on both.
+        one, two = np.min([[seconds(partial(run, workers=n), 0) for n in (1, 2)] for _ in range(5)], axis=0)
         yield f"two threads over one: {title}", f"{one / two:.2f} times", "1.7 times"
 
 
