@@ -270,7 +270,7 @@ def test_warnings_give_advice_that_a_fit_can_take():
 
 
 def test_zhuangs_model_is_degenerate_on_facebook():
-    """Each node of degree 100 raises the others' degrees, so chains hold either none of them or hundreds."""
+    """Each node of degree 100 raises the others' degrees, so chains hold almost none of them or run away."""
     terms = ["edges", "degree(30)", "degree(50)", "degree(100)"]
     with pytest.warns(fm.SamplingWarning, match="usable estimate does not exist"):
         result = fm.fit_ergm(data.graph("facebook_ego107"), terms, constraint=None, seed=1)
