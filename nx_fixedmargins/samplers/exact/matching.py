@@ -18,6 +18,7 @@ from nx_fixedmargins.execution.memory import require_memory
 from nx_fixedmargins.execution.seeds import Purpose, stream
 from nx_fixedmargins.samplers.rejection import Attempter, RejectionSampler, trial
 from nx_fixedmargins.space.constraints import Constraints
+from nx_fixedmargins.space.membership import pair_keys
 
 _PILOT_WORK = 1e9
 _PILOT_SUCCESSES = 10
@@ -67,7 +68,7 @@ class MatchingSampler(RejectionSampler):
 
 def _lay_out(space: Constraints) -> _Ends:
     pairs = np.concatenate([space.required, space.forbidden])
-    keys = pairs[:, 0] << 32 | pairs[:, 1]
+    keys = pair_keys(*pairs.T)
     order = np.argsort(keys)
     rows = np.repeat(np.arange(len(space.rows), dtype=np.int32), 0 if space.undirected else space.rows)
     pool = np.repeat(np.arange(space.column_offset, space.n_nodes, dtype=np.int32), space.columns)

@@ -16,6 +16,7 @@ from nx_fixedmargins.compiled.random import pick_two
 from nx_fixedmargins.samplers.markov.chain import Chain, look_alike_triples
 from nx_fixedmargins.samplers.markov.edge_set import LOW, Bucket, shuffle
 from nx_fixedmargins.space.constraints import Constraints
+from nx_fixedmargins.space.membership import pair_keys
 
 BUCKET_EDGES = 4000
 _MOST_COLOURS = 64
@@ -49,7 +50,7 @@ class SwapChain(Chain):
         space = self.space
         n_buckets = space.n_edges * (2 if space.undirected else 1) / BUCKET_EDGES
         n_colours = int(np.clip(math.sqrt(n_buckets), 1, _MOST_COLOURS))
-        keys = edges.sources.astype(np.int64) << 32 | edges.targets
+        keys = pair_keys(edges.sources, edges.targets)
         return _State(
             keys,
             np.empty_like(keys),
